@@ -1,0 +1,56 @@
+package solver
+
+import (
+	"context"
+	"slices"
+)
+
+// none stands for no arc or no node.
+const none int32 = -1
+
+// board is a problem reduced to the arcs that its attacker considers. It is all
+// that the optimisers and the replay have in common.
+type board struct {
+	nodes    int
+	arcs     []Arc
+	attacker Attacker
+	source   int32
+	targets  []int32
+	isTarget []bool
+	open     []bool
+	out      adjacency
+	// reachable lists the nodes that some walk visits, nearest the source first.
+	reachable []int32
+	routable  bool
+}
+
+func newBoard(ctx context.Context, p *Problem) (*board, error) {
+	if err := p.validate(); err != nil {
+		return nil, err
+	}
+	network := p.Network
+	b := &board{
+		nodes: network.Nodes, arcs: network.Arcs, attacker: p.Attacker, source: p.Source, targets: p.Targets,
+		isTarget: make([]bool, network.Nodes), open: make([]bool, len(network.Arcs)),
+	}
+	for _, target := range p.Targets {
+		b.isTarget[target] = true
+	}
+	for i := range b.arcs {
+		a := &b.arcs[i]
+		barred := len(network.NoTransit) > 0 && network.NoTransit[a.To] && !b.isTarget[a.To]
+		b.open[i] = a.Capacity > 0 && a.From != a.To && !b.isTarget[a.From] && !barred
+	}
+	if err := b.filterMoves(ctx); err != nil {
+		return nil, err
+	}
+	b.out = b.adjacency(forward)
+	found, order := b.out.reach([]int32{b.source}, nil)
+	b.reachable = order
+	b.routable = slices.ContainsFunc(b.targets, func(target int32) bool { return found[target] })
+	return b, ctx.Err()
+}
+
+func (b *board) adjacency(dir direction) adjacency {
+	return newAdjacency(b.nodes, b.arcs, b.open, dir)
+}

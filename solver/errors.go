@@ -1,0 +1,28 @@
+package solver
+
+import (
+	"errors"
+	"fmt"
+)
+
+var (
+	// ErrInvalid is wrapped by every error about a malformed problem or reduction.
+	ErrInvalid = errors.New("invalid problem")
+	// ErrUnsupported means that the chosen algorithm does not play the problem's game.
+	ErrUnsupported = errors.New("unsupported game")
+	// ErrReplayMismatch means that a plan did not do in the replay what the
+	// optimiser claimed, and was withheld. It is a fault in this package.
+	ErrReplayMismatch = errors.New("the plan failed its replay")
+)
+
+// GoalError reports a goal that no budget reaches.
+type GoalError struct {
+	Goal float64
+	// Lowest is the lowest capacity that any budget buys.
+	Lowest float64
+}
+
+// Error implements the error interface.
+func (e *GoalError) Error() string {
+	return fmt.Sprintf("no budget holds the attacker to %.12g: the lowest capacity possible is %.12g", e.Goal, e.Lowest)
+}

@@ -1,0 +1,76 @@
+package solver
+
+import "slices"
+
+// aim is what the defender asks for: the lowest level within a budget, or the
+// cheapest way to a goal.
+type aim struct {
+	budget float64
+	goal   *float64
+}
+
+// claim is an optimiser's answer, which counts for nothing until it is replayed.
+// Its cost is +Inf if a goal cannot be reached.
+type claim struct {
+	level, cost float64
+	reductions  []Reduction
+	iterations  int
+}
+
+// trap is a plan for the paper's game: steer the attacker to node, and choke it there.
+type trap struct {
+	node        int32
+	level, cost float64
+}
+
+var noTrap = trap{node: none, level: infinity, cost: infinity}
+
+// beats prefers the lower level, then the lower cost.
+func (t trap) beats(other trap) bool {
+	if t.cost == infinity || !AtMost(t.level, other.level) {
+		return false
+	}
+	return !AtMost(other.level, t.level) || !AtMost(other.cost, t.cost)
+}
+
+// chokeCost is the price of bringing every arc out of node to at most level.
+func (b *board) chokeCost(node int32, level float64) float64 {
+	var cost total
+	for _, l := range b.out.at(node) {
+		price := b.arcs[l.arc].Price(level)
+		if price == infinity {
+			return infinity
+		}
+		cost.add(price)
+	}
+	return cost.value()
+}
+
+// pathTo follows a tree of arcs, given by each node's arc in, from the source to node.
+func (b *board) pathTo(node int32, via []int32) []int32 {
+	hops := 0
+	for v := node; v != b.source; v = b.arcs[via[v]].From {
+		hops++
+	}
+	path := make([]int32, 0, hops)
+	for v := node; v != b.source; v = b.arcs[via[v]].From {
+		path = append(path, via[v])
+	}
+	slices.Reverse(path)
+	return path
+}
+
+// spring lists the reductions that steer the attacker along path and choke it at its end.
+func (t trap) spring(b *board, path []int32) claim {
+	var reductions []Reduction
+	for _, arc := range path {
+		chosen := &b.arcs[arc]
+		for _, l := range b.out.at(chosen.From) {
+			reductions = appendReduction(reductions, b.arcs, l.arc, chosen.Capacity, Steer)
+		}
+	}
+	for _, l := range b.out.at(t.node) {
+		reductions = appendReduction(reductions, b.arcs, l.arc, t.level, Choke)
+	}
+	return claim{level: t.level, cost: t.cost, reductions: reductions}
+}

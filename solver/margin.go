@@ -1,0 +1,191 @@
+package solver
+
+import (
+	"context"
+	"math"
+)
+
+const unsettled = math.MaxInt32
+
+// marginGame prices a level against a greedy attacker with a margin, in
+// O(m log m) time.
+//
+// Let C(v) be the least budget that holds an attacker at v to the level. Nodes
+// are settled in rising order of C, backward along arcs, as in Dijkstra's
+// algorithm. A node starts at its choke cost. When w is settled, each node with
+// an arc into w may instead confine the attacker to settled nodes: for C(w), plus
+// the price of making its other arcs either narrow enough to hold the attacker,
+// or too narrow to be noticed beside its widest arc to a settled node.
+type marginGame struct {
+	*board
+	// rungs holds every node's arcs, widest first, at the places of out.links.
+	rungs []rung
+	// into lists the rungs into each node; its links hold places in rungs.
+	into adjacency
+	hubs map[int32]*priceTree
+
+	level  float64
+	solved bool
+	plays  []play
+	queue  nodeHeap
+}
+
+// play is what the defender does at one node.
+type play struct {
+	cost, rate float64
+	// widest is the widest arc to a settled node.
+	widest float64
+	// ceiling is what the arcs to nodes ranked above spares are brought down to.
+	ceiling float64
+	spares  int32
+	rank    int32
+}
+
+func newMarginGame(b *board) *marginGame {
+	g := &marginGame{
+		board: b, rungs: make([]rung, 0, len(b.out.links)), into: b.adjacency(backward),
+		hubs: map[int32]*priceTree{}, plays: make([]play, b.nodes),
+	}
+	place := make([]int32, len(b.arcs))
+	for v := range int32(b.nodes) {
+		g.rungs = sortedRungs(g.rungs, b.arcs, b.out.at(v))
+		if len(b.out.at(v)) > hubDegree {
+			g.hubs[v] = &priceTree{arcs: b.arcs, rungs: g.rungsOf(v)}
+		}
+	}
+	for i, r := range g.rungs {
+		place[r.arc] = int32(i)
+	}
+	for i, l := range g.into.links {
+		g.into.links[i].arc = place[l.arc]
+	}
+	return g
+}
+
+func (g *marginGame) rungsOf(node int32) []rung {
+	return g.rungs[g.out.start[node]:g.out.start[node+1]]
+}
+
+func (g *marginGame) lowerBound(context.Context) (float64, error) { return 0, nil }
+
+func (g *marginGame) price(ctx context.Context, level, limit float64) (quote, error) {
+	g.reset(level, limit)
+	rank := int32(0)
+	for step := 0; len(g.queue) > 0; step++ {
+		if err := cancelled(ctx, step); err != nil {
+			return quote{}, err
+		}
+		w := g.queue.pop().node
+		settled := &g.plays[w]
+		if settled.rank != unsettled {
+			continue
+		}
+		settled.rank = rank
+		rank++
+		if w == g.source {
+			g.solved = true
+			return quote{level, settled.cost, settled.rate}, nil
+		}
+		for _, l := range g.into.at(w) {
+			g.offer(l.node, l.arc, settled, limit)
+		}
+	}
+	return quote{level: level, cost: infinity}, nil
+}
+
+// reset starts every node that the attacker can reach at its choke cost.
+func (g *marginGame) reset(level, limit float64) {
+	g.level, g.solved, g.queue = level, false, g.queue[:0]
+	for _, tree := range g.hubs {
+		tree.reset()
+	}
+	// A cost of 0 keeps offers away from the nodes that cannot be reached.
+	for v := range g.plays {
+		g.plays[v] = play{ceiling: level, spares: none, rank: unsettled}
+	}
+	for _, v := range g.reachable {
+		if g.isTarget[v] {
+			continue
+		}
+		p := &g.plays[v]
+		p.cost, p.rate = g.priceUnsettled(v, level)
+		if AtMost(p.cost, min(limit, g.plays[g.source].cost)) {
+			g.queue.push(p.cost, v)
+		}
+	}
+}
+
+// offer lets node send the attacker down the rung at place, whose head was just settled.
+func (g *marginGame) offer(node, place int32, head *play, limit float64) {
+	p := &g.plays[node]
+	if AtMost(p.cost, head.cost) {
+		return // no later offer is lower either
+	}
+	p.widest = max(p.widest, g.rungs[place].capacity)
+	ceiling := max(g.level, unnoticedBelow(p.widest, g.attacker.Margin))
+	var cost, rate float64
+	if len(g.rungsOf(node)) > hubDegree {
+		tree := g.hubs[node]
+		tree.remove(int(place - g.out.start[node]))
+		cost, rate = tree.price(ceiling)
+	} else {
+		cost, rate = g.priceUnsettled(node, ceiling)
+	}
+	if ceiling > g.level {
+		rate = 0
+	}
+	if cost += head.cost; !AtMost(p.cost, cost) && AtMost(cost, limit) {
+		p.cost, p.rate, p.ceiling, p.spares = cost, rate+head.rate, ceiling, head.rank
+		g.queue.push(cost, node)
+	}
+}
+
+// priceUnsettled prices bringing node's arcs to unsettled nodes down to ceiling.
+func (g *marginGame) priceUnsettled(node int32, ceiling float64) (cost, rate float64) {
+	var sum total
+	for _, r := range g.rungsOf(node) {
+		if AtMost(r.capacity, ceiling) {
+			break
+		}
+		if g.plays[r.node].rank != unsettled {
+			continue
+		}
+		a := &g.arcs[r.arc]
+		price := a.Price(ceiling)
+		if price == infinity {
+			return infinity, 0
+		}
+		sum.add(price)
+		rate += a.UnitCost
+	}
+	return sum.value(), rate
+}
+
+// reductions lists the playbook, for the nodes that the attacker can reach under
+// it before being held.
+func (g *marginGame) reductions(ctx context.Context, q quote) ([]Reduction, error) {
+	if !g.solved || g.level != q.level {
+		if _, err := g.price(ctx, q.level, unlimited); err != nil {
+			return nil, err
+		}
+	}
+	var playbook []Reduction
+	seen := make([]bool, g.nodes)
+	for queue := []int32{g.source}; len(queue) > 0; queue = queue[1:] {
+		p := &g.plays[queue[0]]
+		purpose := Choke
+		if !AtMost(p.ceiling, g.level) {
+			purpose = Steer
+		}
+		for _, l := range g.out.at(queue[0]) {
+			switch {
+			case g.plays[l.node].rank > p.spares:
+				playbook = appendReduction(playbook, g.arcs, l.arc, p.ceiling, purpose)
+			case !seen[l.node] && !AtMost(g.arcs[l.arc].Capacity, p.ceiling):
+				seen[l.node] = true
+				queue = append(queue, l.node)
+			}
+		}
+	}
+	return playbook, nil
+}

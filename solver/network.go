@@ -1,0 +1,43 @@
+package solver
+
+import "math"
+
+// maxNumber keeps every product and sum of arc attributes finite.
+const maxNumber = 1e100
+
+// Network is a directed graph. Parallel arcs are separate arcs.
+type Network struct {
+	// Nodes is the number of nodes, which are numbered from 0.
+	Nodes int
+	Arcs  []Arc
+	// NoTransit marks the nodes that the attacker may start or end at, but not
+	// pass through. It is empty, or has an entry for each node.
+	NoTransit []bool
+}
+
+// Arc is a one-way connection that the defender can throttle. Its numbers lie
+// between 0 and 1e100.
+type Arc struct {
+	From, To int32
+	Capacity float64
+	// MinCapacity is the floor: the lowest capacity that the arc can be given.
+	MinCapacity float64
+	// FixedCost is paid once for any reduction.
+	FixedCost float64
+	// UnitCost is paid for each unit of capacity taken away.
+	UnitCost float64
+	// Length matters only to [TowardTarget].
+	Length float64
+}
+
+// Price returns the cost of bringing the arc to a capacity of at most level,
+// or +Inf if its floor forbids that.
+func (a *Arc) Price(level float64) float64 {
+	switch {
+	case AtMost(a.Capacity, level):
+		return 0
+	case !AtMost(a.MinCapacity, level):
+		return math.Inf(1)
+	}
+	return a.FixedCost + a.UnitCost*gap(a.Capacity, level)
+}

@@ -1,0 +1,116 @@
+package solver
+
+import "math"
+
+const (
+	// tolerance absorbs the error of writing decimals in binary.
+	tolerance = 1e-12
+	// unlimited is a budget that affords everything but the impossible.
+	unlimited = 1e300
+	// epsilon is the spacing of float64 values near 1.
+	epsilon = 0x1p-52
+)
+
+var infinity = math.Inf(1)
+
+// AtMost reports whether a ≤ b, for numbers that are not negative and stand for
+// decimals: 0.1 + 0.2 is at most 0.3. The relative tolerance is 1e-12. The solver
+// answers every yes-or-no question about a budget, floor or tie this way.
+func AtMost(a, b float64) bool { return a <= b*(1+tolerance) }
+
+// justBelow returns a level that AtMost tells apart from x.
+func justBelow(x float64) float64 { return x * (1 - 4*tolerance) }
+
+// gap returns high − low as the decimals would give it. Subtracting close
+// numbers magnifies their binary error past the tolerance: 10000.3 − 10000.1 is
+// 0.1999999999989.
+func gap(high, low float64) float64 {
+	if d := high - low; d*256 > high || d == 0 {
+		return d
+	}
+	return closeGap(high, low)
+}
+
+func closeGap(high, low float64) float64 {
+	// Scale both to whole numbers of up to 15 digits, which float64 holds exactly.
+	places := 14 - int(math.Floor(math.Log10(high)))
+	if places < 0 || places > 22 {
+		return high - low
+	}
+	scale := math.Pow10(places)
+	h, l := math.Round(high*scale), math.Round(low*scale)
+	if h/scale != high || l/scale != low {
+		return high - low
+	}
+	return (h - l) / scale
+}
+
+// tidy returns the short decimal within noise of x if there is one, else x.
+func tidy(x, noise float64) float64 {
+	if !(noise > 0 && noise < infinity) {
+		return x
+	}
+	short := x
+	switch places := -3 - int(math.Ceil(math.Log10(noise))); {
+	case places >= 0 && places <= 22:
+		short = math.Round(x*math.Pow10(places)) / math.Pow10(places)
+	case places < 0 && places >= -22:
+		short = math.Round(x/math.Pow10(-places)) * math.Pow10(-places)
+	}
+	if math.Abs(short-x) <= noise {
+		return short
+	}
+	return x
+}
+
+// total adds many costs without drifting past the tolerance (Neumaier's sum).
+// Its terms are finite and not negative.
+type total struct{ sum, lost float64 }
+
+func (t *total) add(x float64) {
+	next := t.sum + x
+	if t.sum >= x {
+		t.lost += (t.sum - next) + x
+	} else {
+		t.lost += (x - next) + t.sum
+	}
+	t.sum = next
+}
+
+func (t *total) value() float64 { return t.sum + t.lost }
+
+// quote is the price of a level, and the start of a line: each unit lower costs
+// rate more.
+type quote struct{ level, cost, rate float64 }
+
+func (q quote) at(level float64) float64 { return q.cost + q.rate*gap(q.level, level) }
+
+// lowest returns the lowest level on the line, down to bottom, that budget affords.
+func (q quote) lowest(bottom, budget float64) float64 {
+	if AtMost(q.at(bottom), budget) {
+		return bottom
+	}
+	if AtMost(budget, q.cost) {
+		return q.level // what seems to be left is rounding error
+	}
+	level := max(bottom, q.level-gap(budget, q.cost)/q.rate)
+	if short := tidy(level, 4*epsilon*(q.level+budget/q.rate)); short >= bottom && short <= q.level && AtMost(q.at(short), budget) {
+		return short
+	}
+	for step := epsilon * q.level; level < q.level && !AtMost(q.at(level), budget); step *= 2 {
+		level += step
+	}
+	return min(level, q.level)
+}
+
+// unnoticedBelow returns the capacity at or below which a greedy attacker with a
+// margin passes an arc over. However small the margin, a tie is never passed over.
+func unnoticedBelow(widest, margin float64) float64 {
+	if AtMost(widest, margin) && AtMost(margin, widest) {
+		return 0
+	}
+	if margin > widest {
+		return -1
+	}
+	return min(gap(widest, margin), justBelow(widest))
+}

@@ -1,0 +1,76 @@
+package solver
+
+// Plan is an optimal defense, with what it achieves.
+type Plan struct {
+	// Result is the replay of Reductions.
+	Result
+	// Baseline is the replay of no reduction at all.
+	Baseline Result
+	// Reductions follow the attacker's way from the source. Against a margin they
+	// are a playbook: each is made only if the attacker reaches the arc's tail
+	// before it is held.
+	Reductions []Reduction
+	// Iterations counts the runs of Algorithm 2 in [Paper4] and [Paper5].
+	Iterations int
+}
+
+// Result is what an attacker gets against a set of reductions.
+type Result struct {
+	// Capacity is the narrowest arc on the attacker's walk.
+	Capacity float64
+	// Cost is what the defender spends; for a playbook, on the costliest walk.
+	Cost    float64
+	Outcome Outcome
+	// Route lists the walk's nodes, from the source to a target, a dead end or the
+	// first repeated node. Where the attacker has a choice, it is a worst walk.
+	Route []int32
+	// RouteArcs lists the arcs between the nodes of Route.
+	RouteArcs []int32
+}
+
+// Reduction lowers the capacity of one arc.
+type Reduction struct {
+	// Arc is an index into [Network.Arcs].
+	Arc     int32
+	After   float64
+	Cost    float64
+	Purpose Purpose
+}
+
+// Purpose says why an arc is reduced.
+type Purpose string
+
+// The purposes.
+const (
+	// Steer makes a greedy attacker prefer another arc.
+	Steer Purpose = "steer"
+	// Choke holds a greedy attacker to the plan's capacity.
+	Choke Purpose = "choke"
+	// Cut is one of the arcs that an informed attacker cannot avoid.
+	Cut Purpose = "cut"
+)
+
+// Outcome says how the attacker's walk ends.
+type Outcome string
+
+// The outcomes.
+const (
+	// Arrives means that the walk reaches a target.
+	Arrives Outcome = "arrives"
+	// Circles means that the walk never ends. Its capacity is still its narrowest arc.
+	Circles Outcome = "circles"
+	// Stranded means that the walk reaches a node with no arc out. Its capacity is 0.
+	Stranded Outcome = "stranded"
+	// NoRoute means that no target can be reached from the source. The capacity is 0.
+	NoRoute Outcome = "no_route"
+)
+
+// appendReduction adds the reduction that brings an arc to level, if it needs one.
+func appendReduction(list []Reduction, arcs []Arc, arc int32, level float64, purpose Purpose) []Reduction {
+	a := &arcs[arc]
+	if AtMost(a.Capacity, level) {
+		return list
+	}
+	after := max(level, a.MinCapacity)
+	return append(list, Reduction{Arc: arc, After: after, Cost: a.Price(after), Purpose: purpose})
+}

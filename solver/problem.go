@@ -1,0 +1,72 @@
+package solver
+
+// Problem is one game on a network.
+type Problem struct {
+	Network *Network
+	Source  int32
+	// Targets end the attacker's walk. There is at least one, and none is the source.
+	Targets []int32
+	// Budget is the most that the defender may spend. It is ignored when Goal is set.
+	Budget float64
+	// Goal, if set, asks for the cheapest plan that holds the attacker to this capacity.
+	Goal     *float64
+	Attacker Attacker
+}
+
+// Attacker says how the attacker picks its way. The zero value is the paper's.
+type Attacker struct {
+	Strategy Strategy
+	Moves    Moves
+	// Margin, if above 0, lets a greedy attacker take the widest arc or any arc
+	// wider than the widest less the margin, whichever is worst for the defender.
+	Margin float64
+}
+
+// Strategy is what the attacker knows. The empty string means [Greedy].
+type Strategy string
+
+// The strategies.
+const (
+	// Greedy sees only the arcs out of its node, and takes the widest.
+	Greedy Strategy = "greedy"
+	// Informed sees the whole reduced network, and takes the widest path.
+	Informed Strategy = "informed"
+)
+
+// Moves filters the arcs that the attacker considers, once, before any
+// reduction. The empty string means [AnyMove].
+type Moves string
+
+// The filters.
+const (
+	// AnyMove keeps every arc.
+	AnyMove Moves = "any"
+	// AvoidDeadEnds keeps the arcs whose head can reach a target.
+	AvoidDeadEnds Moves = "avoid_dead_ends"
+	// TowardTarget keeps the arcs whose head is nearer a target than their tail,
+	// by length and then by hops.
+	TowardTarget Moves = "toward_target"
+)
+
+// Algorithm names an optimiser. The empty string means [Fast].
+type Algorithm string
+
+// The algorithms. All give the same capacity and cost.
+const (
+	// Fast solves all three games.
+	Fast Algorithm = "fast"
+	// Paper4 is the paper's Algorithm 4, corrected. It solves only the paper's game.
+	Paper4 Algorithm = "paper4"
+	// Paper5 is the paper's Algorithm 5, corrected. It solves only the paper's game.
+	Paper5 Algorithm = "paper5"
+)
+
+// Options tune [Solve]. The zero value is right for most uses.
+type Options struct {
+	Algorithm Algorithm
+}
+
+// breaksTiesForDefender reports whether this is the attacker of the paper's game.
+func (a Attacker) breaksTiesForDefender() bool {
+	return a.Strategy != Informed && a.Margin == 0
+}

@@ -1,0 +1,94 @@
+package solver_test
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/dmcpi/dmcpi/solver"
+)
+
+// walkValue tries every walk from node on arcs with the given capacities.
+func (o *oracle) walkValue(node int32, capacities []float64, visited []int32) float64 {
+	informed := o.Attacker.Strategy == solver.Informed
+	if slices.Contains(visited, node) && informed {
+		return 0
+	}
+	if o.isTarget(node) || slices.Contains(visited, node) {
+		return impossible
+	}
+	widest := 0.0
+	for i, a := range o.arcs {
+		if a.From == node {
+			widest = max(widest, capacities[i])
+		}
+	}
+	var values []float64
+	for i, a := range o.arcs {
+		if a.From == node && (informed || capacities[i] == widest || capacities[i] > widest-o.Attacker.Margin) {
+			values = append(values, min(capacities[i], o.walkValue(a.To, capacities, append(visited, node))))
+		}
+	}
+	switch {
+	case len(values) == 0:
+		return 0
+	case informed || o.Attacker.Margin > 0:
+		return slices.Max(values)
+	}
+	return slices.Min(values)
+}
+
+func TestReplayAgreesWithEveryWalk(t *testing.T) {
+	forEachGame(t, func(t *rapid.T, g game) {
+		p := drawProblem(t, g, 7, 3)
+		after := map[solver.Arc]float64{}
+		var reductions []solver.Reduction
+		for i, a := range p.Network.Arcs {
+			if _, drawn := after[a]; !drawn {
+				after[a] = a.Capacity - float64(rapid.IntRange(0, int(a.Capacity-a.MinCapacity)).Draw(t, "reduction"))
+			}
+			reductions = append(reductions, solver.Reduction{Arc: int32(i), After: after[a] / 10})
+		}
+		o := newOracle(p)
+		var capacities []float64
+		for _, a := range o.arcs {
+			capacities = append(capacities, after[a])
+		}
+		got, err := solver.Replay(t.Context(), inTenths(p), reductions)
+		if want := o.walkValue(p.Source, capacities, nil) / 10; err != nil || got.Capacity != want {
+			t.Fatalf("got %+v, %v; want capacity %v", got, err, want)
+		}
+	})
+}
+
+func TestAPlaybookIsPaidForOnlyUntilTheGoal(t *testing.T) {
+	p := line(0, solver.Arc{To: 1, Capacity: 9, UnitCost: 1}, solver.Arc{From: 1, To: 2, Capacity: 9, UnitCost: 1})
+	p.Attacker.Margin = 1
+	playbook := []solver.Reduction{{Arc: 0, After: 5}, {Arc: 1, After: 2}}
+	for _, c := range []struct {
+		goal           *float64
+		capacity, cost float64
+	}{{nil, 2, 11}, {new(6.0), 5, 4}, {new(1.0), 2, 11}} {
+		p.Goal = c.goal
+		if got, err := solver.Replay(t.Context(), p, playbook); err != nil || got.Capacity != c.capacity || got.Cost != c.cost {
+			t.Errorf("got %+v, %v; want capacity %v at cost %v", got, err, c.capacity, c.cost)
+		}
+	}
+}
+
+func TestReplayRefusesImpossibleReductions(t *testing.T) {
+	p := line(1, solver.Arc{To: 1, Capacity: 3, MinCapacity: 1})
+	for name, reductions := range map[string][]solver.Reduction{
+		"unknown arc":     {{Arc: 1, After: 2}},
+		"below the floor": {{After: 0.5}},
+		"not a number":    {{After: math.NaN()}},
+		"twice":           {{After: 2}, {After: 1}},
+	} {
+		if _, err := solver.Replay(t.Context(), p, reductions); !errors.Is(err, solver.ErrInvalid) {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}

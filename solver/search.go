@@ -1,0 +1,186 @@
+package solver
+
+import (
+	"context"
+	"math"
+	"slices"
+)
+
+// pricedGame is a game that is solved by searching over levels.
+type pricedGame interface {
+	// price returns the least cost of holding the attacker to level. It may give
+	// +Inf for any cost above limit.
+	price(ctx context.Context, level, limit float64) (quote, error)
+	// reductions returns the plan behind a finite quote.
+	reductions(ctx context.Context, q quote) ([]Reduction, error)
+	// lowerBound returns a level below which nothing can be bought.
+	lowerBound(ctx context.Context) (float64, error)
+}
+
+// levelSearch finds the lowest level that a budget affords. The price falls as
+// the level rises. It jumps only at capacities and floors, and is continuous and
+// piecewise linear between them.
+type levelSearch struct {
+	board    *board
+	game     pricedGame
+	baseline float64
+	// limit is the largest budget that will be asked about.
+	limit float64
+
+	bottom float64
+	steps  []float64
+	// known keeps every price, so that the points of a frontier share them.
+	known map[float64]quote
+}
+
+func newLevelSearch(ctx context.Context, b *board, baseline, limit float64) (*levelSearch, error) {
+	s := &levelSearch{board: b, baseline: baseline, limit: limit, known: map[float64]quote{baseline: {level: baseline}}}
+	if b.attacker.Strategy == Informed {
+		s.game = newInformedGame(b)
+	} else {
+		s.game = newMarginGame(b)
+	}
+	var err error
+	s.bottom, err = s.game.lowerBound(ctx)
+	return s, err
+}
+
+func (s *levelSearch) solve(ctx context.Context, a aim) (claim, error) {
+	var q quote
+	var err error
+	if a.goal != nil {
+		q, err = s.price(ctx, min(*a.goal, s.baseline), s.limit)
+	} else {
+		q, err = s.lowest(ctx, a.budget)
+	}
+	if err != nil || q.cost == infinity || q.level == s.baseline {
+		return claim{level: q.level, cost: q.cost}, err
+	}
+	reductions, err := s.game.reductions(ctx, q)
+	return claim{level: q.level, cost: q.cost, reductions: reductions}, err
+}
+
+func (s *levelSearch) price(ctx context.Context, level, limit float64) (quote, error) {
+	if q, ok := s.known[level]; ok {
+		return q, nil
+	}
+	q, err := s.game.price(ctx, level, limit)
+	if err == nil {
+		s.known[level] = q
+	}
+	return q, err
+}
+
+func (s *levelSearch) lowest(ctx context.Context, budget float64) (quote, error) {
+	below, err := s.price(ctx, s.bottom, s.limit)
+	if err != nil || AtMost(below.cost, budget) {
+		return below, err
+	}
+	if s.steps == nil {
+		s.listSteps()
+	}
+	low, high := 0, len(s.steps)-1
+	for level, q := range s.known {
+		if i, isStep := slices.BinarySearch(s.steps, level); isStep && AtMost(q.cost, budget) {
+			high = min(high, i)
+		} else if isStep {
+			low = max(low, i)
+		}
+	}
+	for high-low > 1 {
+		middle := (low + high) / 2
+		q, err := s.price(ctx, s.steps[middle], s.limit)
+		if err != nil {
+			return quote{}, err
+		}
+		if AtMost(q.cost, budget) {
+			high = middle
+		} else {
+			low = middle
+		}
+	}
+	step := s.known[s.steps[high]]
+	if high <= low || justBelow(step.level) <= s.steps[low] {
+		return step, nil
+	}
+	above, err := s.price(ctx, justBelow(step.level), s.limit)
+	if err != nil || !AtMost(above.cost, budget) {
+		return step, err
+	}
+	best, err := s.descend(ctx, s.known[s.steps[low]], above, budget)
+	if best == above {
+		return step, err // paying the fixed costs bought nothing
+	}
+	return best, err
+}
+
+// listSteps sorts the levels at which the price can jump.
+func (s *levelSearch) listSteps() {
+	s.steps = []float64{s.bottom, s.baseline}
+	for _, l := range s.board.out.links {
+		a := &s.board.arcs[l.arc]
+		for _, level := range [...]float64{a.Capacity, a.MinCapacity} {
+			if level > s.bottom && level < s.baseline {
+				s.steps = append(s.steps, level)
+			}
+		}
+	}
+	slices.Sort(s.steps)
+	s.steps = slices.Compact(s.steps)
+}
+
+// descend finds where the price meets budget, between a level that is too dear
+// and one that is affordable, with no jump between them. Newton steps land on the
+// answer exactly once they reach its linear piece, and bisection bounds their number.
+func (s *levelSearch) descend(ctx context.Context, dear, cheap quote, budget float64) (quote, error) {
+	// nudge is far enough down to show in the price, beside large fixed costs.
+	const nudge = 1e-9
+	for round := 1; !AtMost(cheap.level, dear.level); round++ {
+		level := cheap.lowest(dear.level, budget)
+		spentOut := AtMost(cheap.level, level)
+		switch {
+		case spentOut:
+			level = cheap.level * (1 - nudge)
+			if level <= dear.level {
+				return cheap, nil
+			}
+		case level <= dear.level && dear.rate > 0 && dear.cost < infinity:
+			rise := (dear.cost - budget) / dear.rate
+			level = tidy(dear.level+rise, 4*epsilon*(cheap.level+dear.cost/dear.rate))
+			if AtMost(cheap.level, level) && AtMost(level, cheap.level) {
+				spentOut, level = true, cheap.level*(1-nudge)
+			}
+		}
+		if level <= dear.level || level >= cheap.level || round%8 == 0 {
+			spentOut, level = false, between(dear.level, cheap.level)
+		}
+		if level <= dear.level {
+			break
+		}
+		q, err := s.price(ctx, level, unlimited)
+		switch {
+		case err != nil:
+			return quote{}, err
+		case spentOut && (!AtMost(q.cost, budget) || q.rate > 0 && AtMost(budget, q.cost)):
+			return cheap, nil
+		case AtMost(q.cost, budget):
+			cheap = q
+		default:
+			dear = q
+		}
+	}
+	return cheap, nil
+}
+
+// between returns a number in [low, high), halving the orders of magnitude when
+// they are many.
+func between(low, high float64) float64 {
+	middle := low + (high-low)/2
+	if low > 0 && high > 16*low {
+		middle = math.Sqrt(low) * math.Sqrt(high)
+	}
+	if middle >= high {
+		return low
+	}
+	return middle
+}

@@ -1,0 +1,89 @@
+package solver
+
+import (
+	"fmt"
+	"math"
+)
+
+// maxSize leaves room in an int32 for two residual edges to each arc.
+const maxSize = math.MaxInt32 / 2
+
+func (p *Problem) validate() error {
+	if p.Network == nil {
+		return fmt.Errorf("%w: there is no network", ErrInvalid)
+	}
+	if err := p.Network.validate(); err != nil {
+		return err
+	}
+	switch {
+	case !p.Network.has(p.Source):
+		return fmt.Errorf("%w: source %d is not a node", ErrInvalid, p.Source)
+	case len(p.Targets) == 0:
+		return fmt.Errorf("%w: there is no target", ErrInvalid)
+	case p.Goal != nil && !inRange(*p.Goal):
+		return fmt.Errorf("%w: goal %v is not between 0 and %v", ErrInvalid, *p.Goal, maxNumber)
+	case p.Goal == nil && (p.Budget < 0 || math.IsNaN(p.Budget) || math.IsInf(p.Budget, 0)):
+		return fmt.Errorf("%w: budget %v is negative or not finite", ErrInvalid, p.Budget)
+	}
+	for _, target := range p.Targets {
+		if !p.Network.has(target) {
+			return fmt.Errorf("%w: target %d is not a node", ErrInvalid, target)
+		}
+		if target == p.Source {
+			return fmt.Errorf("%w: source %d is also a target", ErrInvalid, target)
+		}
+	}
+	return p.Attacker.validate()
+}
+
+func (n *Network) validate() error {
+	if n.Nodes > maxSize || len(n.Arcs) > maxSize {
+		return fmt.Errorf("%w: there are more than %d nodes or arcs", ErrInvalid, maxSize)
+	}
+	if len(n.NoTransit) != 0 && len(n.NoTransit) != n.Nodes {
+		return fmt.Errorf("%w: NoTransit has %d entries for %d nodes", ErrInvalid, len(n.NoTransit), n.Nodes)
+	}
+	for i := range n.Arcs {
+		switch a := &n.Arcs[i]; {
+		case !n.has(a.From) || !n.has(a.To):
+			return fmt.Errorf("%w: arc %d joins %d to %d, but there are %d nodes", ErrInvalid, i, a.From, a.To, n.Nodes)
+		case !inRange(a.Capacity) || !inRange(a.MinCapacity) || !inRange(a.FixedCost) || !inRange(a.UnitCost) || !inRange(a.Length):
+			return fmt.Errorf("%w: arc %d has a number that is not between 0 and %v: %+v", ErrInvalid, i, maxNumber, *a)
+		case a.MinCapacity > a.Capacity:
+			return fmt.Errorf("%w: arc %d has a floor of %v, above its capacity of %v", ErrInvalid, i, a.MinCapacity, a.Capacity)
+		}
+	}
+	return nil
+}
+
+func (a Attacker) validate() error {
+	switch {
+	case a.Strategy != "" && a.Strategy != Greedy && a.Strategy != Informed:
+		return fmt.Errorf("%w: unknown strategy %q", ErrInvalid, a.Strategy)
+	case a.Moves != "" && a.Moves != AnyMove && a.Moves != AvoidDeadEnds && a.Moves != TowardTarget:
+		return fmt.Errorf("%w: unknown moves %q", ErrInvalid, a.Moves)
+	case !inRange(a.Margin):
+		return fmt.Errorf("%w: margin %v is not between 0 and %v", ErrInvalid, a.Margin, maxNumber)
+	case a.Strategy == Informed && a.Margin != 0:
+		return fmt.Errorf("%w: an informed attacker takes no margin", ErrInvalid)
+	}
+	return nil
+}
+
+func (o Options) validate(attacker Attacker) error {
+	switch o.Algorithm {
+	case "", Fast:
+		return nil
+	case Paper4, Paper5:
+		if !attacker.breaksTiesForDefender() {
+			return fmt.Errorf("%w: %s solves only a greedy attacker with no margin", ErrUnsupported, o.Algorithm)
+		}
+		return nil
+	}
+	return fmt.Errorf("%w: unknown algorithm %q", ErrInvalid, o.Algorithm)
+}
+
+func (n *Network) has(node int32) bool { return node >= 0 && int(node) < n.Nodes }
+
+// inRange is false for NaN too.
+func inRange(x float64) bool { return x >= 0 && x <= maxNumber }
