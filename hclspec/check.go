@@ -1,0 +1,98 @@
+package hclspec
+
+import (
+	"context"
+	"slices"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+	"github.com/dmcpi/dmcpi/hclspec/internal/eval"
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/suggest"
+	"github.com/dmcpi/dmcpi/solver"
+)
+
+// CheckResult is the verdict of one check block.
+type CheckResult struct {
+	Name   string
+	Passed bool
+	// Message is the error_message of a check that failed.
+	Message string
+	// Range is the condition.
+	Range hcl.Range
+}
+
+type check struct {
+	rule
+	name string
+	// fields lists those of self that it uses, since some are costly to build.
+	fields []string
+}
+
+// loadChecks finds what mistakes it can before there is a plan.
+func (b *defenseBlock) loadChecks(blocks hcl.Blocks, scope *eval.Scope) []check {
+	blank := eval.Namespace{}
+	for name := range selfFields {
+		blank[name] = cty.True
+	}
+	scope = scope.With("self", blank)
+	if b.attributes["for_each"] != nil {
+		scope = scope.With("each", eval.Namespace{"key": cty.True, "value": cty.True})
+	}
+	var checks []check
+	for _, block := range blocks {
+		r, ok := b.rule(block)
+		if !b.define("check", block.Labels[0], block.DefRange) || !ok {
+			continue
+		}
+		c := check{rule: r, name: block.Labels[0]}
+		references := b.references(r)
+		eval.Bind(references, scope, &b.report)
+		for _, reference := range references {
+			if name, _ := eval.Member(reference); reference.RootName() == "self" {
+				c.fields = append(c.fields, name)
+			}
+		}
+		checks = append(checks, c)
+	}
+	for _, block := range blocks {
+		delete(b.defined, definition{"check", block.Labels[0]}) // another defense may use the name
+	}
+	return checks
+}
+
+// Check runs the defense's checks on a plan for its problem. A check that fails,
+// or cannot be evaluated, also has an error among the diagnostics.
+func (d *Defense) Check(ctx context.Context, plan *solver.Plan) ([]CheckResult, Diagnostics) {
+	var report diag.List
+	d.config.evaluating.Lock()
+	defer d.config.evaluating.Unlock()
+	dec := decoder{evaluator: d.config.evaluator, found: &report}
+	dec.evaluator.Watch(ctx)
+	// Going through the plan a few times is free, however large it is.
+	size := 100 + len(plan.Route) + len(plan.Reductions)
+	allowance := eval.Usage{Values: 4 * size, TextBytes: 1000 * size, Steps: 2000 * size}
+
+	self := eval.Namespace{}
+	scope := d.scope.With("self", self)
+	var results []CheckResult
+	for _, c := range d.checks {
+		for name, build := range selfFields {
+			if _, built := self[name]; !built && (slices.Contains(c.fields, name) || slices.Contains(c.fields, "")) {
+				self[name] = build(d, plan)
+			}
+		}
+		result, judged := CheckResult{Name: c.name, Range: c.condition.Expr.Range()}, false
+		dec.evaluator.Allowing(allowance, func() { result.Passed, result.Message, judged = dec.judge(c.rule, scope) })
+		if program, _ := dec.evaluator.Compile(c.condition.Expr); result.Passed && len(program.References) == 0 {
+			report.Add(diag.Warning(codes.ConstantCheck, result.Range, "Check cannot fail", "The condition refers to nothing. Make it test the plan, as in self.capacity <= 5."))
+		}
+		if judged && !result.Passed {
+			report.Add(diag.Error(codes.CheckFailed, result.Range, "Check failed", "%s\n\nThis is check %s of defense %s.", result.Message, suggest.Quote(c.name), d.Name))
+		}
+		results = append(results, result)
+	}
+	return results, d.config.sources.export(&report)
+}

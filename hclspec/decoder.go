@@ -1,0 +1,180 @@
+package hclspec
+
+import (
+	"slices"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+	"github.com/dmcpi/dmcpi/hclspec/internal/eval"
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/suggest"
+	"github.com/dmcpi/dmcpi/internal/textfile"
+)
+
+// decoder turns arguments into Go values. Its methods return false for an argument
+// that is absent, null or wrong, and report the last kind.
+type decoder struct {
+	evaluator *eval.Evaluator
+	found     *diag.List
+}
+
+func (d decoder) content(body hcl.Body, schema *hcl.BodySchema) *hcl.BodyContent {
+	content, diags := body.Content(schema)
+	d.found.Add(diag.Coded(diags, codes.SyntaxError)...)
+	return content
+}
+
+// single returns the block of a type that may occur once, or nil.
+func (d decoder) single(blocks hcl.Blocks, blockType string) *hcl.Block {
+	matching := blocks.OfType(blockType)
+	if len(matching) == 0 {
+		return nil
+	}
+	for _, extra := range matching[1:] {
+		d.found.Add(diag.Error(codes.DuplicateDefinition, extra.DefRange, "Duplicate "+blockType+" block",
+			"There is already one at %s. Merge them.", diag.Where(matching[0].DefRange)))
+	}
+	return matching[0]
+}
+
+func optional(names ...string) []hcl.AttributeSchema {
+	var schemas []hcl.AttributeSchema
+	for _, name := range names {
+		schemas = append(schemas, hcl.AttributeSchema{Name: name})
+	}
+	return schemas
+}
+
+func required(names ...string) []hcl.AttributeSchema {
+	schemas := optional(names...)
+	for i := range schemas {
+		schemas[i].Required = true
+	}
+	return schemas
+}
+
+func (d decoder) value(attribute *hcl.Attribute, scope *eval.Scope) (cty.Value, bool) {
+	if attribute == nil {
+		return eval.Failed, false
+	}
+	value, ok := d.evaluator.Eval(attribute.Expr, scope, d.found)
+	return value, ok && !value.IsNull()
+}
+
+// needed is like value, and reports a null.
+func (d decoder) needed(attribute *hcl.Attribute, scope *eval.Scope) (cty.Value, bool) {
+	value, ok := d.value(attribute, scope)
+	if value.IsNull() {
+		d.found.Add(diag.Error(codes.InvalidValue, attribute.Expr.Range(), "Invalid value", "%s cannot be null. Give it a value.", attribute.Name))
+	}
+	return value, ok
+}
+
+// accept reports err, if there is one, at an argument.
+func (d decoder) accept(attribute *hcl.Attribute, err error) bool {
+	return err == nil || d.found.Add(eval.At(err, attribute.Expr.Range()))
+}
+
+func (d decoder) number(attribute *hcl.Attribute, scope *eval.Scope) (float64, bool) {
+	value, ok := d.value(attribute, scope)
+	if !ok {
+		return 0, false
+	}
+	number, err := eval.Float(value, nil)
+	return number, d.accept(attribute, err)
+}
+
+// amount is a number that is not negative.
+func (d decoder) amount(attribute *hcl.Attribute, scope *eval.Scope) (float64, bool) {
+	value, ok := d.value(attribute, scope)
+	if !ok {
+		return 0, false
+	}
+	return d.amountOf(attribute, value)
+}
+
+func (d decoder) amountOf(attribute *hcl.Attribute, value cty.Value) (float64, bool) {
+	number, err := eval.Float(value, nil)
+	if number < 0 {
+		return 0, d.found.Add(diag.Error(codes.InvalidNumber, attribute.Expr.Range(), "Negative number", "%s must be 0 or more, not %.12g.", attribute.Name, number))
+	}
+	return number, d.accept(attribute, err)
+}
+
+func (d decoder) truth(attribute *hcl.Attribute, scope *eval.Scope) (truth, ok bool) {
+	value, ok := d.value(attribute, scope)
+	if !ok {
+		return false, false
+	}
+	truth, err := eval.Bool(value, nil)
+	return truth, d.accept(attribute, err)
+}
+
+func (d decoder) text(attribute *hcl.Attribute, scope *eval.Scope) (string, bool) {
+	value, ok := d.value(attribute, scope)
+	if !ok {
+		return "", false
+	}
+	text, err := eval.Text(value)
+	return text, d.accept(attribute, err)
+}
+
+func (d decoder) name(attribute *hcl.Attribute, scope *eval.Scope) string {
+	text, _ := d.text(attribute, scope)
+	return textfile.Name(text)
+}
+
+// choice returns one of the choices, or "".
+func (d decoder) choice(attribute *hcl.Attribute, scope *eval.Scope, code string, choices ...string) string {
+	text, ok := d.text(attribute, scope)
+	if ok && !slices.Contains(choices, text) {
+		d.found.Add(diag.Error(code, attribute.Expr.Range(), "Invalid "+attribute.Name, "%s cannot be %s.%s", attribute.Name, suggest.Quote(text), suggest.OneOf(text, choices)))
+		return ""
+	}
+	return text
+}
+
+// names returns a list's elements as names, with the place of each.
+func (d decoder) names(attribute *hcl.Attribute, scope *eval.Scope) ([]string, []hcl.Range, bool) {
+	value, ok := d.needed(attribute, scope)
+	if !ok {
+		return nil, nil, false
+	}
+	if kind := value.Type(); !kind.IsListType() && !kind.IsTupleType() && !kind.IsSetType() {
+		return nil, nil, d.found.Add(diag.Error(codes.InvalidValue, attribute.Expr.Range(), "Invalid value",
+			"%s must be a list, not %s. Put it in square brackets.", attribute.Name, eval.Describe(value)))
+	}
+	written, _ := hcl.ExprList(attribute.Expr)
+	var names []string
+	var places []hcl.Range
+	for i, element := range value.AsValueSlice() {
+		at := attribute.Expr.Range()
+		if i < len(written) {
+			at = written[i].Range()
+		}
+		text, err := eval.Text(element)
+		if err != nil {
+			ok = d.found.Add(eval.At(err, at))
+		}
+		names, places = append(names, textfile.Name(text)), append(places, at)
+	}
+	return names, places, ok
+}
+
+// instances charges for a for_each, and returns its collection.
+func (d decoder) instances(attribute *hcl.Attribute, scope *eval.Scope) (cty.Value, bool) {
+	value, ok := d.needed(attribute, scope)
+	if !ok {
+		return value, false
+	}
+	if !value.CanIterateElements() {
+		return value, d.found.Add(diag.Error(codes.InvalidValue, attribute.Expr.Range(), "Invalid for_each",
+			"for_each needs a map, a set or a list, not %s. To count, use range().", eval.Describe(value)))
+	}
+	if d.evaluator.Charge(eval.Usage{Values: value.LengthInt()}) != nil {
+		return value, d.found.Add(d.evaluator.Explain(attribute.Expr.Range()))
+	}
+	return value, true
+}

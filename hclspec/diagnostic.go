@@ -1,0 +1,96 @@
+package hclspec
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/hashicorp/hcl/v2"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+)
+
+// Diagnostic is an error or a warning about a configuration.
+type Diagnostic struct {
+	Severity hcl.DiagnosticSeverity
+	// Code is stable, and is listed in docs/diagnostics.md. The wording may change.
+	Code            string
+	Summary, Detail string
+	// Range is nil for a problem that has no place.
+	Range *hcl.Range
+	// Snippet is nil where the source is not at hand.
+	Snippet *Snippet
+}
+
+// Snippet is the line on which a range starts, cut short if it is very long.
+type Snippet struct {
+	Text string
+	// HighlightStart and HighlightEnd are the range's byte offsets in Text.
+	HighlightStart, HighlightEnd int
+}
+
+// Diagnostics is a list in order of file and place.
+type Diagnostics []Diagnostic
+
+// HasErrors reports whether any of them is an error.
+func (d Diagnostics) HasErrors() bool {
+	return slices.ContainsFunc(d, func(one Diagnostic) bool { return one.Severity == hcl.DiagError })
+}
+
+// sources holds the decoded text of the configuration's files, by name.
+type sources map[string][]byte
+
+func (s sources) export(list *diag.List) Diagnostics {
+	var all Diagnostics
+	for _, d := range list.Sorted() {
+		extra := diag.ExtraOf(d)
+		exported := Diagnostic{Severity: d.Severity, Code: extra.Code, Summary: d.Summary, Detail: d.Detail, Range: d.Subject}
+		if extra.Line != "" {
+			exported.Snippet = dataSnippet(extra.Line, *d.Subject)
+		} else if d.Subject != nil {
+			exported.Snippet = s.snippet(*d.Subject)
+		}
+		all = append(all, exported)
+	}
+	return all
+}
+
+func (s sources) snippet(at hcl.Range) *Snippet {
+	text := s[at.Filename]
+	if text == nil || at.Start.Byte < 0 || at.Start.Byte > len(text) {
+		return nil
+	}
+	lineStart := bytes.LastIndexByte(text[:at.Start.Byte], '\n') + 1
+	line, _, _ := bytes.Cut(text[lineStart:], []byte{'\n'})
+	return newSnippet(string(line), at.Start.Byte-lineStart, at.End.Byte-lineStart)
+}
+
+func dataSnippet(line string, at hcl.Range) *Snippet {
+	line, _, _ = strings.Cut(line, "\n")
+	start := 0
+	for range at.Start.Column - 1 {
+		_, size := utf8.DecodeRuneInString(line[start:])
+		start += size
+	}
+	return newSnippet(line, start, start+at.End.Byte-at.Start.Byte)
+}
+
+func newSnippet(line string, start, end int) *Snippet {
+	const before, width, ellipsis = 80, 200, "…"
+	whole := func(i int) int {
+		for i = min(i, len(line)); i > 0 && i < len(line) && !utf8.RuneStart(line[i]); i-- {
+		}
+		return i
+	}
+	from, prefix, suffix := 0, "", ""
+	if len(line) > width && start > before {
+		from, prefix = whole(start-before), ellipsis
+	}
+	to := whole(from + width)
+	if to < len(line) {
+		suffix = ellipsis
+	}
+	offset := func(i int) int { return len(prefix) + min(whole(max(i, start)), to) - from }
+	return &Snippet{Text: prefix + line[from:to] + suffix, HighlightStart: offset(start), HighlightEnd: offset(end)}
+}

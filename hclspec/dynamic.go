@@ -1,0 +1,113 @@
+package hclspec
+
+import (
+	"context"
+	"slices"
+
+	"github.com/hashicorp/hcl/v2"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+	"github.com/dmcpi/dmcpi/hclspec/internal/eval"
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/suggest"
+	"github.com/dmcpi/dmcpi/internal/textfile"
+)
+
+// Dynamic blocks are expanded here because HCL's dynblock evaluates expressions
+// by itself, out of reach of the guards, and builds every block before giving any.
+
+// instance is a node, arc or link block, written out or made by a dynamic block.
+type instance struct {
+	kind        string
+	at          hcl.Range
+	labels      []string
+	labelRanges []hcl.Range
+	attributes  hcl.Attributes
+	scope       *eval.Scope
+	// spoiled is set if an argument is misspelt, so that it is not reported missing too.
+	spoiled bool
+}
+
+// labelCounts holds the block types that can be dynamic.
+var labelCounts = map[string]int{"node": 1, "arc": 2, "link": 2}
+
+var dynamicSchema = &hcl.BodySchema{
+	Attributes: slices.Concat(required("for_each", "labels"), optional("iterator")),
+	Blocks:     []hcl.BlockHeaderSchema{{Type: "content"}},
+}
+
+func (n *networkLoader) checkDynamicTypes(blocks hcl.Blocks) {
+	for _, block := range blocks.OfType("dynamic") {
+		if kind := block.Labels[0]; labelCounts[kind] == 0 {
+			n.incomplete = true
+			n.report.Add(diag.Error(codes.UnsupportedBlock, block.LabelRanges[0], "Unsupported block type",
+				"A dynamic block cannot make %s.%s", suggest.Quote(kind), suggest.OneOf(kind, []string{"node", "arc", "link"})))
+		}
+	}
+}
+
+// expand calls add for each instance of the given kinds, in order.
+func (n *networkLoader) expand(ctx context.Context, blocks hcl.Blocks, scope *eval.Scope, kinds []string, schema *hcl.BodySchema, add func(instance)) {
+	addNamed := func(block instance) {
+		if i := slices.Index(block.labels, ""); i >= 0 {
+			n.report.Add(diag.Error(codes.InvalidValue, block.labelRanges[i], "Empty name", "Give the node a name."))
+		} else {
+			add(block)
+		}
+	}
+	for _, block := range blocks {
+		switch {
+		case ctx.Err() != nil:
+			return
+		case slices.Contains(kinds, block.Type):
+			one := n.template(block.Type, block.DefRange, block.Body, schema)
+			one.labelRanges, one.scope = block.LabelRanges, scope
+			for _, label := range block.Labels {
+				one.labels = append(one.labels, textfile.Name(label))
+			}
+			addNamed(one)
+		case block.Type == "dynamic" && slices.Contains(kinds, block.Labels[0]):
+			n.incomplete = !n.expandDynamic(block, scope, schema, addNamed) || n.incomplete
+		}
+	}
+}
+
+func (n *networkLoader) template(kind string, at hcl.Range, body hcl.Body, schema *hcl.BodySchema) instance {
+	before := n.report.Errors()
+	attributes := n.content(body, schema).Attributes
+	return instance{kind: kind, at: at, attributes: attributes, spoiled: n.report.Errors() > before}
+}
+
+// expandDynamic reports whether every instance could be named.
+func (n *networkLoader) expandDynamic(block *hcl.Block, scope *eval.Scope, schema *hcl.BodySchema, add func(instance)) bool {
+	content := n.content(block.Body, dynamicSchema)
+	body := n.single(content.Blocks, "content")
+	if body == nil {
+		return n.report.Add(diag.Error(codes.MissingArgument, block.DefRange, "Missing content block", "Add a content block, with the arguments of each %s.", block.Labels[0]))
+	}
+	one := n.template(block.Labels[0], block.DefRange, body.Body, schema)
+	iterator := one.kind
+	if attribute := content.Attributes["iterator"]; attribute != nil {
+		if iterator = hcl.ExprAsKeyword(attribute.Expr); iterator == "" {
+			return n.report.Add(diag.Error(codes.InvalidValue, attribute.Expr.Range(), "Invalid iterator", "Give one bare name, as in iterator = site."))
+		}
+	}
+	labels := content.Attributes["labels"]
+	collection, ok := n.instances(content.Attributes["for_each"], scope)
+	if !ok || labels == nil {
+		return false
+	}
+	for it := collection.ElementIterator(); it.Next(); {
+		key, value := it.Element()
+		one.scope = scope.With(iterator, eval.Namespace{"key": key, "value": value})
+		if one.labels, one.labelRanges, ok = n.names(labels, one.scope); !ok {
+			return false
+		}
+		if len(one.labels) != labelCounts[one.kind] {
+			return n.report.Add(diag.Error(codes.InvalidValue, labels.Expr.Range(), "Wrong number of labels",
+				"Each %s needs %d, and this gives %d.", one.kind, labelCounts[one.kind], len(one.labels)))
+		}
+		add(one)
+	}
+	return true
+}

@@ -1,0 +1,114 @@
+package hclspec
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+	"github.com/dmcpi/dmcpi/hclspec/internal/eval"
+	"github.com/dmcpi/dmcpi/hclspec/internal/syntax"
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/suggest"
+)
+
+// Variable sets one variable, as --var does, or if File is set, many, as --var-file does.
+type Variable struct {
+	Name string
+	// Value is taken as it stands for a string, number or bool, and as an HCL
+	// expression for any other type.
+	Value string
+	// Expression makes Value an HCL expression whatever the type.
+	Expression bool
+	File       string
+}
+
+// applyInputs gives the variables their values from outside, in rising order of precedence.
+func (l *loader) applyInputs(declared map[string]*variable) {
+	names := slices.Sorted(maps.Keys(declared))
+	// Text is parsed last, so that a value that is overridden cannot fail the run.
+	pending := map[*variable]func(){}
+	for name, v := range declared {
+		if text, ok := l.opts.Environment[name]; ok {
+			pending[v] = func() { l.setFromText(v, Variable{Value: text}, "DMCPI_VAR_"+name) }
+		}
+	}
+	for _, input := range l.opts.Variables {
+		if input.File != "" {
+			for _, v := range l.applyFile(l.store.Name(input.File), declared) {
+				delete(pending, v)
+			}
+		} else if v, ok := declared[input.Name]; ok {
+			pending[v] = func() { l.setFromText(v, input, "--var") }
+		} else {
+			l.report.Add(diag.Error(codes.UndeclaredVariable, hcl.Range{}, "Undeclared variable",
+				"A value is given for %s, and no variable block declares it.%s", suggest.Quote(input.Name), suggest.OneOf(input.Name, names)))
+		}
+	}
+	for _, name := range names {
+		if set := pending[declared[name]]; set != nil {
+			set()
+		}
+	}
+}
+
+func (l *loader) setFromText(v *variable, input Variable, origin string) {
+	kind := v.kind
+	if kind == cty.DynamicPseudoType {
+		// With no type, the default shows what the text stands for.
+		if kind = cty.String; v.given != nil && v.given.value.IsKnown() && !v.given.value.IsNull() {
+			kind = v.given.value.Type()
+		}
+	}
+	v.given = &givenValue{eval.Failed, v.at, origin}
+	if kind.IsPrimitiveType() && !input.Expression {
+		v.given.value = cty.StringVal(input.Value)
+		if converted, err := l.evaluator.Convert(v.given.value, kind); err == nil {
+			v.given.value = converted
+		}
+		return
+	}
+	if l.remaining -= int64(len(input.Value)); l.remaining < 0 {
+		l.report.Add(diag.Limit(v.at, "With this variable's value, the HCL source is larger than the limit of 16 MiB in all. Put bulk data in a file, and import it."))
+		return
+	}
+	// The text is in no file, so its faults are shown at the variable.
+	var faults diag.List
+	if expr, diags := syntax.ParseExpression(input.Value, ".", hcl.InitialPos); faults.Add(diags...) {
+		v.given.value, _ = l.evaluator.Eval(expr, nil, &faults)
+	}
+	if faults.Errors() > 0 {
+		first := faults.Sorted()[0]
+		l.report.Add(diag.Error(diag.ExtraOf(first).Code, v.at, "Invalid value for variable",
+			"%s gives var.%s the value %s, which is read as HCL. %s", origin, v.name, suggest.Quote(input.Value), first.Detail))
+	}
+}
+
+// applyFile returns the variables that it set.
+func (l *loader) applyFile(name string, declared map[string]*variable) []*variable {
+	body := l.parse(name, l.store.OpenGiven)
+	if body == nil {
+		return nil
+	}
+	attributes, diags := body.JustAttributes()
+	l.report.Add(diag.Coded(diags, codes.SyntaxError)...)
+	var set []*variable
+	for _, key := range slices.Sorted(maps.Keys(attributes)) {
+		attribute := attributes[key]
+		v, ok := declared[key]
+		if !ok {
+			l.report.Add(diag.Warning(codes.UndeclaredVariable, attribute.NameRange, "Undeclared variable",
+				"No variable block declares %s, so this value is not used.%s", suggest.Quote(key), suggest.DidYouMean(key, slices.Sorted(maps.Keys(declared)))))
+			continue
+		}
+		v.given, set = &givenValue{eval.Failed, attribute.Expr.Range(), name}, append(set, v)
+		if !syntax.IsJSON(name) {
+			v.given.value, _ = l.value(attribute, nil)
+		} else if value, diags := attribute.Expr.Value(nil); l.report.Add(diag.Coded(diags, codes.SyntaxError)...) {
+			v.given.value = value // in a JSON file of values, a string is no template
+		}
+	}
+	return set
+}

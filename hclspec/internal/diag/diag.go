@@ -1,0 +1,72 @@
+// Package diag makes and collects HCL diagnostics that carry a code.
+package diag
+
+import (
+	"fmt"
+
+	"github.com/hashicorp/hcl/v2"
+
+	"github.com/dmcpi/dmcpi/internal/codes"
+)
+
+// Extra rides in [hcl.Diagnostic.Extra].
+type Extra struct {
+	Code string
+	// Line is the source line, for a place in a data file, which is not kept in memory.
+	Line string
+}
+
+// Error makes an error. A zero range means that it has no place.
+func Error(code string, at hcl.Range, summary, detail string, args ...any) *hcl.Diagnostic {
+	d := &hcl.Diagnostic{Severity: hcl.DiagError, Summary: summary, Detail: fmt.Sprintf(detail, args...), Extra: Extra{Code: code}}
+	if at.Filename != "" {
+		d.Subject = &at
+	}
+	return d
+}
+
+// Warning is like [Error].
+func Warning(code string, at hcl.Range, summary, detail string, args ...any) *hcl.Diagnostic {
+	d := Error(code, at, summary, detail, args...)
+	d.Severity = hcl.DiagWarning
+	return d
+}
+
+// Limit reports that a limit was passed.
+func Limit(at hcl.Range, detail string, args ...any) *hcl.Diagnostic {
+	return Error(codes.LimitExceeded, at, "Limit exceeded", detail, args...)
+}
+
+// ExtraOf returns what a diagnostic carries, which is nothing if the HCL library made it.
+func ExtraOf(d *hcl.Diagnostic) Extra {
+	extra, _ := d.Extra.(Extra)
+	return extra
+}
+
+// libraryCodes are the HCL library's summaries that have a code of their own.
+var libraryCodes = map[string]string{
+	"Unsupported argument":            codes.UnsupportedArgument,
+	"Extraneous JSON object property": codes.UnsupportedArgument,
+	"Unsupported block type":          codes.UnsupportedBlock,
+	"Missing required argument":       codes.MissingArgument,
+	"Attribute redefined":             codes.DuplicateDefinition,
+	"Duplicate argument":              codes.DuplicateDefinition,
+}
+
+// Coded gives a code to each diagnostic that the HCL library made.
+func Coded(diags hcl.Diagnostics, fallback string) hcl.Diagnostics {
+	for _, d := range diags {
+		if ExtraOf(d).Code != "" {
+			continue
+		}
+		code, ok := libraryCodes[d.Summary]
+		if !ok {
+			code = fallback
+		}
+		d.Extra = Extra{Code: code}
+	}
+	return diags
+}
+
+// Where words a place for use inside a message.
+func Where(at hcl.Range) string { return fmt.Sprintf("%s line %d", at.Filename, at.Start.Line) }

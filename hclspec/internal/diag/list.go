@@ -1,0 +1,79 @@
+package diag
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/hashicorp/hcl/v2"
+)
+
+const (
+	// mostAtOnePlace bounds the repeats from one dynamic block or for expression.
+	mostAtOnePlace = 5
+	mostInAll      = 1000
+)
+
+// List collects diagnostics. It drops exact repeats, and counts what is too much to read.
+type List struct {
+	kept    hcl.Diagnostics
+	details map[place][]string
+	errors  int
+	omitted int
+	// worstOmitted gives the count its code and severity.
+	worstOmitted *hcl.Diagnostic
+}
+
+type place struct {
+	at      hcl.Range
+	summary string
+}
+
+// Add collects diagnostics, and reports whether none of them is an error.
+func (l *List) Add(diags ...*hcl.Diagnostic) bool {
+	before := l.errors
+	for _, d := range diags {
+		if d.Severity == hcl.DiagError {
+			l.errors++
+		}
+		key := place{subject(d), d.Summary}
+		switch seen := l.details[key]; {
+		case slices.Contains(seen, d.Detail):
+		case len(l.kept) >= mostInAll || len(seen) >= mostAtOnePlace && d.Subject != nil:
+			if l.omitted++; l.worstOmitted == nil || d.Severity == hcl.DiagError {
+				l.worstOmitted = d
+			}
+		default:
+			if l.details == nil {
+				l.details = map[place][]string{}
+			}
+			l.details[key] = append(seen, d.Detail)
+			l.kept = append(l.kept, d)
+		}
+	}
+	return l.errors == before
+}
+
+// Errors counts the errors added, repeats too.
+func (l *List) Errors() int { return l.errors }
+
+// Sorted returns the diagnostics in order of file and place.
+func (l *List) Sorted() hcl.Diagnostics {
+	sorted := slices.Clone(l.kept)
+	slices.SortStableFunc(sorted, func(a, b *hcl.Diagnostic) int {
+		x, y := subject(a), subject(b)
+		return cmp.Or(cmp.Compare(x.Filename, y.Filename), cmp.Compare(x.Start.Line, y.Start.Line), cmp.Compare(x.Start.Column, y.Start.Column))
+	})
+	if l.omitted > 0 {
+		count := Error(ExtraOf(l.worstOmitted).Code, hcl.Range{}, "More problems", "%d more are not shown. Fix those above, and run again.", l.omitted)
+		count.Severity = l.worstOmitted.Severity
+		sorted = append(sorted, count)
+	}
+	return sorted
+}
+
+func subject(d *hcl.Diagnostic) hcl.Range {
+	if d.Subject == nil {
+		return hcl.Range{}
+	}
+	return *d.Subject
+}

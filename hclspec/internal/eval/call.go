@@ -1,0 +1,180 @@
+package eval
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
+	"github.com/zclconf/go-cty/cty/function"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/suggest"
+)
+
+// builtin is a function of the language.
+type builtin struct {
+	// params gives the types that arguments are converted to. If more is set, the
+	// last may be left out or repeated.
+	params []cty.Type
+	more   bool
+	// nullable lets arguments be null.
+	nullable bool
+	run      func(call) (cty.Value, error)
+}
+
+// call is one use of a builtin, with its arguments converted.
+type call struct {
+	values
+	args []cty.Value
+	at   hcl.Range
+}
+
+func (c call) text(i int) string { return c.args[i].AsString() }
+
+// FunctionNames lists the language's functions.
+func FunctionNames() []string {
+	names := append(slices.Collect(maps.Keys(builtins)), "can", "try")
+	slices.Sort(names)
+	return names
+}
+
+func (c *compiler) call(node *hclsyntax.FunctionCallExpr) hclsyntax.Expression {
+	args := c.guardAll(node.Args)
+	fn, known := builtins[node.Name]
+	switch {
+	case node.Name == "try" && len(args) > 0 && !node.ExpandFinal:
+		return guarded{node, func(names *hcl.EvalContext) (cty.Value, hcl.Diagnostics) { return firstThatWorks(args, names) }}
+	case node.Name == "can" && len(args) == 1 && !node.ExpandFinal:
+		return guarded{node, func(names *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
+			_, diags := firstThatWorks(args, names)
+			return cty.BoolVal(!diags.HasErrors()), nil
+		}}
+	case node.Name == "try" || node.Name == "can":
+		c.diags = append(c.diags, diag.Error(codes.InvalidExpression, node.Range(), "Wrong number of arguments",
+			"can() takes one expression, and try() one or more, each written out."))
+	case !known:
+		c.diags = append(c.diags, diag.Error(codes.UnknownFunction, node.NameRange, "Unknown function",
+			"There is no function %s.%s docs/language.md lists them all.", suggest.Quote(node.Name), suggest.DidYouMean(node.Name, FunctionNames())))
+	}
+	return guarded{node, func(names *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
+		given := make([]cty.Value, len(args))
+		var diags hcl.Diagnostics
+		for i, arg := range args {
+			value, more := arg.Value(names)
+			given[i], diags = value, append(diags, more...)
+		}
+		if diags.HasErrors() {
+			return Failed, diags
+		}
+		value, err := c.apply(fn, node, given)
+		if err != nil {
+			return Failed, append(diags, At(err, node.Range()))
+		}
+		return value, diags
+	}}
+}
+
+// firstThatWorks is try(). The library's evaluates each argument twice, which is
+// exponential when calls are nested.
+func firstThatWorks(args []hclsyntax.Expression, names *hcl.EvalContext) (value cty.Value, diags hcl.Diagnostics) {
+	for _, arg := range args {
+		if value, diags = arg.Value(names); !diags.HasErrors() {
+			break
+		}
+	}
+	return value, diags
+}
+
+func (c *compiler) apply(fn builtin, node *hclsyntax.FunctionCallExpr, args []cty.Value) (cty.Value, error) {
+	if last := len(args) - 1; node.ExpandFinal && args[last].IsKnown() {
+		if args[last].IsNull() || !isSequence(args[last]) {
+			return Failed, wrongKind("A list to expand", args[last])
+		}
+		if err := c.Charge(Usage{Steps: iterationSteps(args[last])}); err != nil {
+			return Failed, err
+		}
+		args = append(args[:last], args[last].AsValueSlice()...)
+	}
+	if slices.ContainsFunc(args, func(arg cty.Value) bool { return !arg.IsKnown() }) {
+		return cty.DynamicVal, nil
+	}
+	if wanted := len(fn.params); len(args) != wanted && (!fn.more || len(args) < wanted-1) {
+		return Failed, arityFault(node.Name, fn, len(args))
+	}
+	for i, arg := range args {
+		converted, err := c.convert(arg, fn.params[min(i, len(fn.params)-1)])
+		if err == nil && arg.IsNull() && !fn.nullable {
+			err = wrongKind("A value", arg)
+		}
+		if err != nil {
+			return Failed, At(err, node.Args[min(i, len(node.Args)-1)].Range())
+		}
+		args[i] = converted
+	}
+	value, err := fn.run(call{c.values, args, node.Range()})
+	if argErr, ok := errors.AsType[function.ArgError](err); ok && len(node.Args) > 0 {
+		return Failed, At(invalid("%s() cannot take this argument: %s.", node.Name, err), node.Args[min(argErr.Index, len(node.Args)-1)].Range())
+	}
+	return value, err
+}
+
+func arityFault(name string, fn builtin, given int) error {
+	wanted := fmt.Sprint(len(fn.params))
+	if fn.more {
+		wanted = fmt.Sprint("at least ", len(fn.params)-1)
+	}
+	return &Fault{codes.InvalidExpression, "Wrong number of arguments", fmt.Sprintf("%s() takes %s, and was given %d.", name, wanted, given)}
+}
+
+// estimate bounds what a library function will make, before it is called.
+type estimate func(c call, args weight) (Usage, error)
+
+// fromLibrary wraps one of cty's functions. cost may be nil if the result is no
+// larger than the arguments.
+func fromLibrary(fn function.Function, cost estimate) builtin {
+	b := builtin{nullable: true, more: fn.VarParam() != nil}
+	for _, param := range fn.Params() {
+		b.params = append(b.params, param.Type)
+	}
+	if b.more {
+		b.params = append(b.params, fn.VarParam().Type)
+	}
+	b.run = func(c call) (cty.Value, error) {
+		// The library walks its arguments several times over.
+		args, err := c.weigh(cty.TupleVal(c.args), 6)
+		if err != nil || args.unknown {
+			return cty.DynamicVal, err
+		}
+		var usage Usage
+		if cost != nil {
+			if usage, err = cost(c, args); err != nil {
+				return Failed, err
+			}
+		}
+		usage.Steps += args.textBytes / 16
+		if err := c.Charge(usage); err != nil {
+			return Failed, err
+		}
+		value, err := fn.Call(c.args)
+		if crash, ok := errors.AsType[function.PanicError](err); ok {
+			return Failed, invalid("The function cannot take these arguments: %v.", crash.Value)
+		}
+		if err != nil {
+			return Failed, err
+		}
+		if value.Type() == cty.Number && !value.IsNull() {
+			return checked(value.AsBigFloat())
+		}
+		result, err := c.weigh(value, 1)
+		if err == nil && value.Type() == cty.String && usage.TextBytes == 0 {
+			err = c.Charge(Usage{TextBytes: result.textBytes})
+		}
+		return value, err
+	}
+	return b
+}

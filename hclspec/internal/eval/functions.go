@@ -1,0 +1,99 @@
+package eval
+
+import (
+	"math"
+	"strings"
+
+	"github.com/zclconf/go-cty/cty"
+	"github.com/zclconf/go-cty/cty/function/stdlib"
+)
+
+var anything = cty.DynamicPseudoType
+
+// builtins are cty's functions, but for those that it lacks, and those that would
+// walk a whole collection to look at one element.
+var builtins = map[string]builtin{
+	"abs":      fromLibrary(stdlib.AbsoluteFunc, nil),
+	"ceil":     fromLibrary(stdlib.CeilFunc, nil),
+	"floor":    fromLibrary(stdlib.FloorFunc, nil),
+	"log":      ofFloats(func(x, base float64) float64 { return math.Log(x) / math.Log(base) }),
+	"max":      fromLibrary(stdlib.MaxFunc, nil),
+	"min":      fromLibrary(stdlib.MinFunc, nil),
+	"parseint": fromLibrary(stdlib.ParseIntFunc, parseIntCost),
+	"pow":      ofFloats(math.Pow),
+	"signum":   {params: []cty.Type{cty.Number}, run: signum},
+	"sum":      {params: []cty.Type{cty.List(cty.Number)}, run: sum},
+
+	"chomp":       fromLibrary(stdlib.ChompFunc, nil),
+	"endswith":    textTest(strings.HasSuffix),
+	"format":      fromLibrary(stdlib.FormatFunc, formatCost),
+	"formatlist":  fromLibrary(stdlib.FormatListFunc, formatCost),
+	"indent":      fromLibrary(stdlib.IndentFunc, indentCost),
+	"join":        fromLibrary(stdlib.JoinFunc, joinCost),
+	"lower":       fromLibrary(stdlib.LowerFunc, nil),
+	"regex":       fromLibrary(stdlib.RegexFunc, regexCost),
+	"regexall":    fromLibrary(stdlib.RegexAllFunc, regexAllCost),
+	"replace":     {params: []cty.Type{cty.String, cty.String, cty.String}, run: replace},
+	"split":       fromLibrary(stdlib.SplitFunc, splitCost),
+	"startswith":  textTest(strings.HasPrefix),
+	"strcontains": textTest(strings.Contains),
+	"strrev":      fromLibrary(stdlib.ReverseFunc, nil),
+	"substr":      fromLibrary(stdlib.SubstrFunc, nil),
+	"title":       fromLibrary(stdlib.TitleFunc, nil),
+	"trim":        fromLibrary(stdlib.TrimFunc, trimCost),
+	"trimprefix":  fromLibrary(stdlib.TrimPrefixFunc, nil),
+	"trimspace":   fromLibrary(stdlib.TrimSpaceFunc, nil),
+	"trimsuffix":  fromLibrary(stdlib.TrimSuffixFunc, nil),
+	"upper":       fromLibrary(stdlib.UpperFunc, nil),
+
+	"alltrue":         quantifier(false),
+	"anytrue":         quantifier(true),
+	"chunklist":       fromLibrary(stdlib.ChunklistFunc, nil),
+	"coalesce":        {params: []cty.Type{anything, anything}, more: true, nullable: true, run: coalesce},
+	"coalescelist":    fromLibrary(stdlib.CoalesceListFunc, nil),
+	"compact":         fromLibrary(stdlib.CompactFunc, nil),
+	"concat":          {params: []cty.Type{anything, anything}, more: true, run: concat},
+	"contains":        {params: []cty.Type{anything, anything}, nullable: true, run: contains},
+	"distinct":        {params: []cty.Type{cty.List(anything)}, run: distinct},
+	"element":         {params: []cty.Type{anything, cty.Number}, run: element},
+	"flatten":         fromLibrary(stdlib.FlattenFunc, nil),
+	"index":           {params: []cty.Type{anything, anything}, nullable: true, run: index},
+	"keys":            fromLibrary(stdlib.KeysFunc, nil),
+	"length":          {params: []cty.Type{anything}, run: length},
+	"lookup":          {params: []cty.Type{anything, cty.String, anything}, more: true, nullable: true, run: lookup},
+	"merge":           fromLibrary(stdlib.MergeFunc, nil),
+	"one":             {params: []cty.Type{cty.List(anything)}, run: one},
+	"range":           {params: []cty.Type{cty.Number, cty.Number}, more: true, run: numberRange},
+	"reverse":         fromLibrary(stdlib.ReverseListFunc, nil),
+	"setintersection": fromLibrary(stdlib.SetIntersectionFunc, setOperationCost),
+	"setproduct":      fromLibrary(stdlib.SetProductFunc, setProductCost),
+	"setsubtract":     fromLibrary(stdlib.SetSubtractFunc, setOperationCost),
+	"setunion":        fromLibrary(stdlib.SetUnionFunc, setOperationCost),
+	"slice":           fromLibrary(stdlib.SliceFunc, nil),
+	"sort":            fromLibrary(stdlib.SortFunc, nil),
+	"values":          fromLibrary(stdlib.ValuesFunc, nil),
+	"zipmap":          fromLibrary(stdlib.ZipmapFunc, nil),
+
+	"csvdecode":  fromLibrary(stdlib.CSVDecodeFunc, csvDecodeCost),
+	"file":       {params: []cty.Type{cty.String}, run: readFile},
+	"fileexists": {params: []cty.Type{cty.String}, run: fileExists},
+	"jsondecode": fromLibrary(stdlib.JSONDecodeFunc, jsonDecodeCost),
+	"jsonencode": fromLibrary(stdlib.JSONEncodeFunc, jsonEncodeCost),
+
+	"tobool":   conversion(cty.Bool),
+	"tolist":   conversion(cty.List(anything)),
+	"tomap":    conversion(cty.Map(anything)),
+	"tonumber": conversion(cty.Number),
+	"toset":    conversion(cty.Set(anything)),
+	"tostring": conversion(cty.String),
+}
+
+func conversion(to cty.Type) builtin {
+	return builtin{params: []cty.Type{to}, nullable: true, run: func(c call) (cty.Value, error) { return c.args[0], nil }}
+}
+
+func textTest(test func(text, part string) bool) builtin {
+	return builtin{params: []cty.Type{cty.String, cty.String}, run: func(c call) (cty.Value, error) {
+		return cty.BoolVal(test(c.text(0), c.text(1))), c.Charge(Usage{Steps: len(c.text(0)) / 64})
+	}}
+}

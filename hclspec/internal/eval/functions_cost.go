@@ -1,0 +1,208 @@
+package eval
+
+import (
+	"errors"
+	"regexp"
+	resyntax "regexp/syntax"
+	"strconv"
+	"strings"
+
+	"github.com/zclconf/go-cty/cty"
+	"github.com/zclconf/go-cty/cty/function/stdlib"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+	"github.com/dmcpi/dmcpi/hclspec/internal/syntax"
+)
+
+// printSteps is for the library printing one number, which is slow.
+const printSteps = 200
+
+// textOrEmpty lets an estimate pass over a bad argument, which the library then reports.
+func (c call) textOrEmpty(i int) string {
+	if c.args[i].Type() != cty.String || c.args[i].IsNull() {
+		return ""
+	}
+	return c.text(i)
+}
+
+func parseIntCost(c call, _ weight) (Usage, error) {
+	const mostDigits = 400
+	if len(c.textOrEmpty(0)) > mostDigits {
+		return Usage{}, errNumberRange
+	}
+	return Usage{}, nil
+}
+
+var (
+	formatVerb = regexp.MustCompile(`%([^a-zA-Z%]*)([a-zA-Z%])`)
+	digitRun   = regexp.MustCompile(`[0-9]+`)
+)
+
+func formatCost(c call, args weight) (Usage, error) {
+	const widest = 10_000
+	spec := c.textOrEmpty(0)
+	if err := c.Charge(Usage{Steps: strings.Count(spec, "%") * 10}); err != nil {
+		return Usage{}, err
+	}
+	verbs := formatVerb.FindAllStringSubmatch(spec, -1)
+	rowBytes, readsNumbers, reuses := len(spec), false, 1
+	for _, verb := range verbs {
+		readsNumbers = readsNumbers || !strings.Contains("%qstv", verb[2])
+		reuses += strings.Count(verb[1], "[")
+		for _, digits := range digitRun.FindAllString(verb[1], -1) {
+			width, err := strconv.Atoi(digits)
+			if err != nil || width > widest {
+				return Usage{}, c.exceed("A width in a format is past the limit of 10,000. Make it smaller.")
+			}
+			rowBytes += width
+		}
+	}
+	rows, repeatedBytes := 1, 0
+	for _, arg := range c.args[1:] {
+		elements := []cty.Value{arg}
+		if isSequence(arg) && !arg.IsNull() {
+			elements, rows = arg.AsValueSlice(), max(rows, arg.LengthInt())
+		} else if w, err := c.weigh(arg, 1); err == nil {
+			repeatedBytes += w.textBytes + w.values
+		}
+		for _, element := range elements {
+			if readsNumbers && element.Type() == cty.String && !element.IsNull() && isUnsafeNumber(element.AsString()) {
+				return Usage{}, errNumberRange
+			}
+		}
+	}
+	return Usage{
+		TextBytes: product(rows, rowBytes) + product(reuses, product(rows-1, repeatedBytes)+args.textBytes),
+		Steps:     product(product(rows, len(verbs))+product(reuses, args.values), 10),
+	}, nil
+}
+
+// binaryExponent matches the form 1p99, which the library also reads as a number.
+var binaryExponent = regexp.MustCompile(`^[+-]?[0-9.]+[pP][+-]?[0-9]{3,}$|^[+-]?[iI]nf$`)
+
+func isUnsafeNumber(text string) bool {
+	return errors.Is(syntax.CheckNumber(text), syntax.ErrNumberRange) || binaryExponent.MatchString(text)
+}
+
+func indentCost(c call, args weight) (Usage, error) {
+	spaces, err := Float(c.args[0], nil)
+	if err == nil && spaces < 0 {
+		err = wrongKind("A number of spaces", c.args[0])
+	}
+	return Usage{TextBytes: args.textBytes + product(int(min(spaces, maxTextBytes+1)), 1+strings.Count(c.textOrEmpty(1), "\n"))}, err
+}
+
+func joinCost(c call, args weight) (Usage, error) {
+	return Usage{TextBytes: args.textBytes + product(len(c.textOrEmpty(0)), args.values)}, nil
+}
+
+func splitCost(c call, _ weight) (Usage, error) {
+	return Usage{Values: strings.Count(c.textOrEmpty(1), c.textOrEmpty(0)) + 1}, nil
+}
+
+func trimCost(c call, _ weight) (Usage, error) {
+	return Usage{Steps: product(len(c.textOrEmpty(0)), len(c.textOrEmpty(1))) / 64}, nil
+}
+
+// compileRegex charges for matching text against a pattern.
+func (c call) compileRegex(pattern, text string) (*regexp.Regexp, error) {
+	if err := c.Charge(Usage{Steps: 20 * len(pattern)}); err != nil {
+		return nil, err
+	}
+	tree, err := resyntax.Parse(pattern, resyntax.Perl)
+	if err != nil {
+		return nil, invalid("The pattern is not a regular expression: %s.", err)
+	}
+	program, err := resyntax.Compile(tree.Simplify())
+	if err == nil {
+		err = c.Charge(Usage{Steps: product(len(program.Inst), 32+len(text)) / 4})
+	}
+	if err != nil {
+		return nil, err
+	}
+	return regexp.Compile(pattern)
+}
+
+func regexCost(c call, _ weight) (Usage, error) {
+	_, err := c.compileRegex(c.textOrEmpty(0), c.textOrEmpty(1))
+	return Usage{}, err
+}
+
+func regexAllCost(c call, _ weight) (Usage, error) {
+	pattern, err := c.compileRegex(c.textOrEmpty(0), c.textOrEmpty(1))
+	if err != nil {
+		return Usage{}, err
+	}
+	return Usage{Values: product(len(pattern.FindAllStringIndex(c.textOrEmpty(1), maxValues+1)), 1+pattern.NumSubexp())}, nil
+}
+
+// replace takes a search text between slashes as a regular expression, as Terraform does.
+func replace(c call) (cty.Value, error) {
+	text, search, replacement := c.text(0), c.text(1), c.text(2)
+	if len(search) < 2 || search[0] != '/' || search[len(search)-1] != '/' {
+		if err := c.Charge(Usage{TextBytes: len(text) + product(strings.Count(text, search), len(replacement)), Steps: len(text) / 16}); err != nil {
+			return Failed, err
+		}
+		return stdlib.Replace(c.args[0], c.args[1], c.args[2])
+	}
+	pattern, err := c.compileRegex(search[1:len(search)-1], text)
+	if err != nil {
+		return Failed, err
+	}
+	matches := len(pattern.FindAllStringIndex(text, maxValues))
+	if matches == maxValues {
+		matches = len(text)
+	}
+	if err := c.Charge(Usage{TextBytes: product(len(text), 1+strings.Count(replacement, "$")) + product(matches, len(replacement))}); err != nil {
+		return Failed, err
+	}
+	return cty.StringVal(pattern.ReplaceAllString(text, replacement)), nil
+}
+
+func setOperationCost(c call, args weight) (Usage, error) {
+	return Usage{Steps: product(args.values, setSteps*len(c.args)) + product(len(c.args), len(c.args))}, nil
+}
+
+func setProductCost(c call, args weight) (Usage, error) {
+	combinations, stepsEach := 1, 4*len(c.args)
+	for i, arg := range c.args {
+		if arg.IsNull() || !isSequence(arg) {
+			return Usage{}, wrongKind("A list or a set", arg)
+		}
+		combinations = product(combinations, arg.LengthInt())
+		if arg.Type().IsSetType() {
+			stepsEach = 10 * setSteps * len(c.args)
+			continue
+		}
+		var err error // the library is quadratic in the length of a tuple
+		if c.args[i], err = c.convert(arg, cty.List(anything)); err != nil {
+			return Usage{}, err
+		}
+	}
+	return Usage{Values: combinations, Steps: product(combinations, stepsEach) + args.values}, nil
+}
+
+func csvDecodeCost(c call, _ weight) (Usage, error) {
+	text := c.textOrEmpty(0)
+	return Usage{Values: strings.Count(text, ",") + strings.Count(text, "\n")}, nil
+}
+
+func jsonDecodeCost(c call, args weight) (Usage, error) {
+	size, fault := syntax.ScanJSON([]byte(c.textOrEmpty(0)), "")
+	if fault != nil {
+		return Usage{}, &Fault{diag.ExtraOf(fault).Code, fault.Summary, "In the JSON text: " + fault.Detail}
+	}
+	// The library decodes each level of nesting anew.
+	return Usage{Values: size.Values, Steps: product(args.textBytes, size.Depth)/8 + 20*size.Values}, nil
+}
+
+func jsonEncodeCost(c call, args weight) (Usage, error) {
+	numbers := 0
+	err := cty.Walk(c.args[0], func(_ cty.Path, value cty.Value) (bool, error) {
+		if value.Type() == cty.Number {
+			numbers++
+		}
+		return true, nil
+	})
+	return Usage{TextBytes: args.textBytes + args.values, Steps: numbers * printSteps}, err
+}

@@ -1,0 +1,75 @@
+package eval
+
+import (
+	"math/big"
+
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
+)
+
+func ofFloats(fn func(a, b float64) float64) builtin {
+	return builtin{params: []cty.Type{cty.Number, cty.Number}, run: func(c call) (cty.Value, error) {
+		a, _ := c.args[0].AsBigFloat().Float64()
+		b, _ := c.args[1].AsBigFloat().Float64()
+		return checkedFloat(fn(a, b))
+	}}
+}
+
+func signum(c call) (cty.Value, error) {
+	return cty.NumberIntVal(int64(c.args[0].AsBigFloat().Sign())), nil
+}
+
+func sum(c call) (cty.Value, error) {
+	total := cty.Zero
+	for _, term := range c.args[0].AsValueSlice() {
+		if !term.IsKnown() {
+			return term, nil
+		}
+		term, err := c.number(term)
+		if err != nil {
+			return Failed, err
+		}
+		if total, err = arithmetic(hclsyntax.OpAdd, total.AsBigFloat(), term.AsBigFloat()); err != nil {
+			return Failed, err
+		}
+	}
+	return total, c.Charge(Usage{Steps: 4 * c.args[0].LengthInt()})
+}
+
+// numberRange is range(). The library's stops at 1,024 values, too few for a network.
+func numberRange(c call) (cty.Value, error) {
+	const mostArguments = 3
+	if len(c.args) > mostArguments {
+		return Failed, invalid("range() takes a limit; a start and a limit; or a start, a limit and a step.")
+	}
+	start, limit, step := new(big.Float), c.args[0].AsBigFloat(), big.NewFloat(1)
+	if len(c.args) > 1 {
+		start, limit = limit, c.args[1].AsBigFloat()
+	}
+	if len(c.args) == mostArguments {
+		step = c.args[2].AsBigFloat()
+	} else if limit.Cmp(start) < 0 {
+		step.Neg(step)
+	}
+	if step.Sign() == 0 || limit.Cmp(start)*step.Sign() < 0 {
+		return Failed, invalid("range() never reaches its limit with this step. Make the step lead from the start toward the limit.")
+	}
+	span := new(big.Float).SetPrec(precision).Sub(limit, start)
+	steps, _ := snapToWhole(span.Quo(span, step)).Float64()
+	count := int(min(steps, 2*maxValues))
+	if float64(count) < steps {
+		count++
+	}
+	if err := c.Charge(Usage{Values: count, Steps: 4 * count}); err != nil || count == 0 {
+		return cty.ListValEmpty(cty.Number), err
+	}
+	numbers := make([]cty.Value, count)
+	for i := range numbers {
+		offset := new(big.Float).SetPrec(precision).SetInt64(int64(i))
+		var err error
+		if numbers[i], err = arithmetic(hclsyntax.OpAdd, start, offset.Mul(offset, step)); err != nil {
+			return Failed, err
+		}
+	}
+	return cty.ListVal(numbers), nil
+}

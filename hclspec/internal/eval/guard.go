@@ -1,0 +1,241 @@
+package eval
+
+import (
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
+)
+
+// compiler copies a syntax tree, with a guard on each node that could run away.
+type compiler struct {
+	values
+	diags hcl.Diagnostics
+	// nodes counts those guarded so far, to price the body of a loop.
+	nodes int
+}
+
+type evaluation func(*hcl.EvalContext) (cty.Value, hcl.Diagnostics)
+
+// guarded stands in for a node, and has its place in the source.
+type guarded struct {
+	hclsyntax.Expression
+	evaluate evaluation
+}
+
+// Value implements [hcl.Expression].
+func (g guarded) Value(names *hcl.EvalContext) (cty.Value, hcl.Diagnostics) { return g.evaluate(names) }
+
+// then passes a node's value through step. Unknown values skip it: the library
+// tries a for expression's condition on them before the loop.
+func then(expr hclsyntax.Expression, step func(cty.Value) (cty.Value, error)) hclsyntax.Expression {
+	return guarded{expr, func(names *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
+		value, diags := expr.Value(names)
+		if diags.HasErrors() || !value.IsKnown() {
+			return cty.DynamicVal, diags
+		}
+		value, err := step(value)
+		if err != nil {
+			return Failed, append(diags, At(err, expr.Range()))
+		}
+		return value, diags
+	}}
+}
+
+func (c *compiler) guard(expr hclsyntax.Expression) hclsyntax.Expression {
+	c.nodes++
+	switch node := expr.(type) {
+	case *hclsyntax.ParenthesesExpr:
+		return guarded{node, c.guard(node.Expression).Value}
+	case *hclsyntax.TemplateWrapExpr:
+		return guarded{node, c.guard(node.Wrapped).Value}
+	case *hclsyntax.TemplateExpr:
+		return c.template(node)
+	case *hclsyntax.TemplateJoinExpr:
+		return &hclsyntax.TemplateJoinExpr{Tuple: c.guard(node.Tuple)}
+	case *hclsyntax.TupleConsExpr:
+		tuple := *node
+		tuple.Exprs = c.guardAll(node.Exprs)
+		return c.weighed(&tuple)
+	case *hclsyntax.ObjectConsExpr:
+		return c.object(node)
+	case *hclsyntax.ForExpr:
+		return c.loop(node)
+	case *hclsyntax.SplatExpr:
+		splat := *node
+		splat.Source, splat.Each = c.weighed(c.guard(node.Source)), c.guard(node.Each)
+		return c.weighed(&splat)
+	case *hclsyntax.ScopeTraversalExpr:
+		return c.traversal(node, &hclsyntax.ScopeTraversalExpr{Traversal: node.Traversal[:1], SrcRange: node.SrcRange}, node.Traversal[1:])
+	case *hclsyntax.RelativeTraversalExpr:
+		return c.traversal(node, c.guard(node.Source), node.Traversal)
+	case *hclsyntax.IndexExpr:
+		return c.index(node)
+	case *hclsyntax.ConditionalExpr:
+		return c.conditional(node)
+	case *hclsyntax.UnaryOpExpr:
+		return c.unary(node)
+	case *hclsyntax.BinaryOpExpr:
+		return c.binary(node)
+	case *hclsyntax.FunctionCallExpr:
+		return c.call(node)
+	}
+	return expr
+}
+
+func (c *compiler) guardAll(exprs []hclsyntax.Expression) []hclsyntax.Expression {
+	all := make([]hclsyntax.Expression, len(exprs))
+	for i, expr := range exprs {
+		all[i] = c.guard(expr)
+	}
+	return all
+}
+
+func (c *compiler) weighed(expr hclsyntax.Expression) hclsyntax.Expression {
+	return then(expr, func(value cty.Value) (cty.Value, error) {
+		_, err := c.weigh(value, 1)
+		return value, err
+	})
+}
+
+// asText guards a node that the library would turn into text.
+func (c *compiler) asText(expr hclsyntax.Expression) hclsyntax.Expression {
+	return then(c.guard(expr), func(value cty.Value) (cty.Value, error) {
+		text, err := Text(value)
+		if err != nil {
+			return value, err
+		}
+		if err := c.Charge(Usage{TextBytes: len(text), Steps: 1 + len(text)/256}); err != nil || value.Type() == cty.String {
+			return value, err
+		}
+		return cty.StringVal(text), nil
+	})
+}
+
+func (c *compiler) template(node *hclsyntax.TemplateExpr) hclsyntax.Expression {
+	template := &hclsyntax.TemplateExpr{SrcRange: node.SrcRange}
+	for _, part := range node.Parts {
+		template.Parts = append(template.Parts, c.asText(part))
+	}
+	return template
+}
+
+func (c *compiler) object(node *hclsyntax.ObjectConsExpr) hclsyntax.Expression {
+	object := *node
+	object.Items = make([]hclsyntax.ObjectConsItem, len(node.Items))
+	for i, item := range node.Items {
+		key := item.KeyExpr
+		if wrapper, ok := key.(*hclsyntax.ObjectConsKeyExpr); !ok {
+			key = c.asText(key)
+		} else if _, bare := wrapper.Wrapped.(*hclsyntax.ScopeTraversalExpr); !bare && hcl.ExprAsKeyword(wrapper.Wrapped) == "" {
+			key = c.asText(wrapper.Wrapped)
+		}
+		object.Items[i] = hclsyntax.ObjectConsItem{KeyExpr: key, ValueExpr: c.guard(item.ValueExpr)}
+	}
+	return c.weighed(&object)
+}
+
+func (c *compiler) loop(node *hclsyntax.ForExpr) hclsyntax.Expression {
+	loop, collection := *node, c.guard(node.CollExpr)
+	// The library goes on after an error, and would repeat it for every element.
+	failed := false
+	untilError := func(expr hclsyntax.Expression) hclsyntax.Expression {
+		return guarded{expr, func(names *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
+			if failed {
+				return cty.DynamicVal, nil
+			}
+			value, diags := expr.Value(names)
+			failed = diags.HasErrors()
+			return value, diags
+		}}
+	}
+	before := c.nodes
+	loop.ValExpr = untilError(c.guard(node.ValExpr))
+	if node.KeyExpr != nil {
+		loop.KeyExpr = untilError(c.asText(node.KeyExpr))
+	}
+	if node.CondExpr != nil {
+		loop.CondExpr = untilError(c.guard(node.CondExpr))
+	}
+	const stepsPerNode = 3
+	bodySteps := (c.nodes - before) * stepsPerNode
+	loop.CollExpr = then(collection, func(value cty.Value) (cty.Value, error) {
+		failed = false
+		if value.IsNull() || !value.CanIterateElements() {
+			return value, nil
+		}
+		return value, c.Charge(Usage{Values: value.LengthInt(), Steps: iterationSteps(value) + product(value.LengthInt(), bodySteps)})
+	})
+	return c.weighed(&loop)
+}
+
+func (c *compiler) traversal(node, source hclsyntax.Expression, steps hcl.Traversal) hclsyntax.Expression {
+	c.nodes += len(steps)
+	return guarded{node, func(names *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
+		value, diags := source.Value(names)
+		for _, step := range steps {
+			if diags.HasErrors() {
+				break
+			}
+			var more hcl.Diagnostics
+			if index, ok := step.(hcl.TraverseIndex); ok {
+				value, more = c.element(value, index.Key, index.SrcRange)
+			} else {
+				value, more = step.TraversalStep(value)
+			}
+			diags = append(diags, more...)
+		}
+		return value, diags
+	}}
+}
+
+func (c *compiler) index(node *hclsyntax.IndexExpr) hclsyntax.Expression {
+	return pair(node, c.guard(node.Collection), c.guard(node.Key), func(collection, key cty.Value) (cty.Value, hcl.Diagnostics) {
+		return c.element(collection, key, node.BracketRange)
+	})
+}
+
+// pair evaluates two nodes, and combines their values if both are known.
+func pair(node, left, right hclsyntax.Expression, combine func(a, b cty.Value) (cty.Value, hcl.Diagnostics)) hclsyntax.Expression {
+	return guarded{node, func(names *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
+		a, diags := left.Value(names)
+		b, more := right.Value(names)
+		if diags = append(diags, more...); diags.HasErrors() || !a.IsKnown() || !b.IsKnown() {
+			return cty.DynamicVal, diags
+		}
+		value, more := combine(a, b)
+		return value, append(diags, more...)
+	}}
+}
+
+// element converts a key before the library would, with no guard.
+func (c *compiler) element(collection, key cty.Value, at hcl.Range) (cty.Value, hcl.Diagnostics) {
+	var err error
+	switch {
+	case isMapping(collection):
+		key, err = c.convert(key, cty.String)
+	case isSequence(collection):
+		key, err = c.convert(key, cty.Number)
+	}
+	if err != nil {
+		return failure(err, at)
+	}
+	return hcl.Index(collection, key, &at)
+}
+
+// conditional evaluates only the branch that is taken. The library would unify
+// the two, which is quadratic for long lists and turns numbers into text.
+func (c *compiler) conditional(node *hclsyntax.ConditionalExpr) hclsyntax.Expression {
+	condition, ifTrue, ifFalse := c.asBool(node.Condition), c.guard(node.TrueResult), c.guard(node.FalseResult)
+	return guarded{node, func(names *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
+		holds, diags := condition.Value(names)
+		if !holds.IsKnown() {
+			return cty.DynamicVal, diags
+		}
+		branch := ifFalse
+		if holds.True() {
+			branch = ifTrue
+		}
+		value, more := branch.Value(names)
+		return value, append(diags, more...)
+	}}
+}

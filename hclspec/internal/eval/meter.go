@@ -1,0 +1,152 @@
+package eval
+
+import (
+	"context"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+	"github.com/dmcpi/dmcpi/hclspec/internal/syntax"
+	"github.com/dmcpi/dmcpi/internal/codes"
+)
+
+const (
+	maxValues    = 2_000_000
+	maxTextBytes = 256 << 20
+	// maxSteps is some seconds of work. A step is about one visit to one value.
+	maxSteps = 60_000_000
+	// setSteps is for an element of a set, which is hashed when it is added, and sorted when it is read.
+	setSteps = 40
+)
+
+// Usage is an amount of what the meter limits.
+type Usage struct{ Values, TextBytes, Steps int }
+
+// Meter counts what a run's expressions make and do. Once it is exhausted, it stays so.
+type Meter struct {
+	used      Usage
+	cancelled func() error
+	nextPoll  int
+	fault     *Fault
+	explained *hcl.Diagnostic
+}
+
+// Watch makes the meter stop when ctx ends.
+func (m *Meter) Watch(ctx context.Context) { m.cancelled = ctx.Err }
+
+// Exhausted reports whether a limit was passed, or the run was cancelled.
+func (m *Meter) Exhausted() bool { return m.fault != nil }
+
+// Explain says why the meter is exhausted, always at the first place that it was given.
+func (m *Meter) Explain(at hcl.Range) *hcl.Diagnostic {
+	if m.explained == nil {
+		m.explained = diag.Error(m.fault.Code, at, m.fault.Summary, "%s", m.fault.Detail)
+	}
+	return m.explained
+}
+
+// Charge counts what is about to be made or done, and fails if that is too much.
+func (m *Meter) Charge(u Usage) error {
+	m.used = Usage{m.used.Values + u.Values, m.used.TextBytes + u.TextBytes, m.used.Steps + u.Steps}
+	switch {
+	case m.fault != nil:
+		return m.fault
+	case m.used.Values > maxValues:
+		return m.exceed("Expressions and dynamic blocks make more than the limit of 2,000,000 values in a run. Put bulk data in a file, and read it with an import block.")
+	case m.used.TextBytes > maxTextBytes:
+		return m.exceed("Expressions make more than the limit of 256 MiB of text in a run. Look for text that is repeated or doubled.")
+	case m.used.Steps > maxSteps:
+		return m.exceed("Expressions take more than the limit of 60,000,000 steps in a run. " +
+			"Look for a large value that is copied or searched inside a loop: map[key] is quick, and bulk data belongs in an import block.")
+	case m.used.Steps >= m.nextPoll:
+		m.nextPoll = m.used.Steps + 10_000
+		if err := m.cancelled(); err != nil {
+			m.fault = &Fault{codes.Interrupted, "Interrupted", "The run was stopped: " + err.Error() + "."}
+			return m.fault
+		}
+	}
+	return nil
+}
+
+func (m *Meter) exceed(detail string) error {
+	if m.fault == nil {
+		m.fault = &Fault{codes.LimitExceeded, "Limit exceeded", detail}
+	}
+	return m.fault
+}
+
+// Allowing runs work whose values are dropped afterward, and refunds up to
+// allowance of it. A large import is thus not held to the limits of a whole run.
+func (m *Meter) Allowing(allowance Usage, work func()) {
+	before := m.used
+	m.used = Usage{before.Values - allowance.Values, before.TextBytes - allowance.TextBytes, before.Steps - allowance.Steps}
+	work()
+	m.used = Usage{max(m.used.Values, before.Values), max(m.used.TextBytes, before.TextBytes), max(m.used.Steps, before.Steps)}
+}
+
+// product multiplies counts, stopping short of overflow.
+func product(a, b int) int {
+	const ceiling = 1 << 40
+	if a != 0 && b > ceiling/a {
+		return ceiling
+	}
+	return a * b
+}
+
+// weight is the size of a value written out in full. It can be vast for a value
+// that shares its parts, and the library walks such values without a limit.
+type weight struct {
+	values, textBytes int
+	unknown           bool
+}
+
+// weigh walks a value, and charges stepsEach for each of its parts.
+func (m *Meter) weigh(value cty.Value, stepsEach int) (weight, error) {
+	var w weight
+	var walk func(cty.Value, int) error
+	walk = func(value cty.Value, depth int) error {
+		w.values++
+		steps := stepsEach
+		switch kind := value.Type(); {
+		case !value.IsKnown():
+			w.unknown = true
+		case value.IsNull():
+		case kind == cty.String:
+			w.textBytes += len(value.AsString())
+			steps += len(value.AsString()) / 256
+		case depth > syntax.MaxDepth:
+			return m.exceed("A value is nested past the limit of 200 levels. Flatten it.")
+		case value.CanIterateElements():
+			if err := m.Charge(Usage{Steps: iterationSteps(value)}); err != nil {
+				return err
+			}
+			for it := value.ElementIterator(); it.Next(); {
+				key, element := it.Element()
+				if isMapping(value) {
+					w.textBytes += len(key.AsString())
+				}
+				if err := walk(element, depth+1); err != nil {
+					return err
+				}
+			}
+		}
+		return m.Charge(Usage{Steps: steps})
+	}
+	err := walk(value, 0)
+	if err == nil && w.textBytes > maxTextBytes {
+		err = m.Charge(Usage{TextBytes: w.textBytes})
+	}
+	return w, err
+}
+
+// iterationSteps is the cost of going through a collection once.
+func iterationSteps(collection cty.Value) int {
+	switch {
+	case collection.Type().IsSetType():
+		return collection.LengthInt() * setSteps
+	case isMapping(collection):
+		return collection.LengthInt() * 4 // its keys are sorted
+	}
+	return collection.LengthInt()
+}

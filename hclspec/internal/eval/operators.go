@@ -1,0 +1,175 @@
+package eval
+
+import (
+	"math"
+	"math/big"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+	"github.com/dmcpi/dmcpi/hclspec/internal/syntax"
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/suggest"
+)
+
+const (
+	// precision is the library's for a decimal that it has parsed.
+	precision = 512
+	// noiseBits is how far below a result its rounding error lies, at least.
+	noiseBits = 450
+)
+
+func (c *compiler) asBool(expr hclsyntax.Expression) hclsyntax.Expression {
+	return then(c.guard(expr), func(value cty.Value) (cty.Value, error) {
+		truth, err := c.truth(value)
+		return cty.BoolVal(truth), err
+	})
+}
+
+func (c *compiler) asNumber(expr hclsyntax.Expression) hclsyntax.Expression {
+	return then(c.guard(expr), c.number)
+}
+
+func (c *compiler) unary(node *hclsyntax.UnaryOpExpr) hclsyntax.Expression {
+	if node.Op == hclsyntax.OpLogicalNot {
+		return guarded{node, then(c.asBool(node.Val), func(value cty.Value) (cty.Value, error) { return value.Not(), nil }).Value}
+	}
+	return guarded{node, then(c.asNumber(node.Val), func(value cty.Value) (cty.Value, error) {
+		return arithmetic(hclsyntax.OpSubtract, new(big.Float), value.AsBigFloat())
+	}).Value}
+}
+
+func (c *compiler) binary(node *hclsyntax.BinaryOpExpr) hclsyntax.Expression {
+	switch node.Op {
+	case hclsyntax.OpLogicalAnd, hclsyntax.OpLogicalOr:
+		left, right := c.asBool(node.LHS), c.asBool(node.RHS)
+		return guarded{node, func(names *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
+			value, diags := left.Value(names)
+			if !value.IsKnown() || value.True() == (node.Op == hclsyntax.OpLogicalOr) {
+				return value, diags
+			}
+			value, more := right.Value(names)
+			return value, append(diags, more...)
+		}}
+	case hclsyntax.OpEqual, hclsyntax.OpNotEqual:
+		return c.equality(node)
+	}
+	return pair(node, c.asNumber(node.LHS), c.asNumber(node.RHS), func(a, b cty.Value) (cty.Value, hcl.Diagnostics) {
+		if holds, isOrder := Orders[node.Op]; isOrder {
+			return cty.BoolVal(holds(compare(a.AsBigFloat(), b.AsBigFloat()))), nil
+		}
+		value, err := arithmetic(node.Op, a.AsBigFloat(), b.AsBigFloat())
+		if err != nil {
+			return failure(err, node.Range())
+		}
+		return value, nil
+	})
+}
+
+// Orders gives each ordering operator's answer from the sign of a comparison.
+var Orders = map[*hclsyntax.Operation]func(sign int) bool{
+	hclsyntax.OpLessThan:           func(sign int) bool { return sign < 0 },
+	hclsyntax.OpLessThanOrEqual:    func(sign int) bool { return sign <= 0 },
+	hclsyntax.OpGreaterThan:        func(sign int) bool { return sign > 0 },
+	hclsyntax.OpGreaterThanOrEqual: func(sign int) bool { return sign >= 0 },
+}
+
+func (c *compiler) equality(node *hclsyntax.BinaryOpExpr) hclsyntax.Expression {
+	warned := false
+	return pair(node, c.guard(node.LHS), c.guard(node.RHS), func(a, b cty.Value) (cty.Value, hcl.Diagnostics) {
+		if c.cells != nil && c.cells.HoldsAmounts(node.LHS) && c.cells.HoldsAmounts(node.RHS) {
+			a, b = c.bothAsNumbers(a, b)
+		}
+		same, err := c.equal(a, b)
+		if err != nil {
+			return failure(err, node.Range())
+		}
+		var diags hcl.Diagnostics
+		if a.Type() != cty.String {
+			a, b = b, a
+		}
+		if c.cells == nil && !warned && a.Type() == cty.String && b.Type() == cty.Number && !a.IsNull() && syntax.CheckNumber(a.AsString()) == nil {
+			warned = true
+			diags = append(diags, diag.Warning(codes.MixedComparison, node.Range(), "Text compared with a number",
+				"The text %s never equals a number. Convert it with tonumber().", suggest.Quote(a.AsString())))
+		}
+		return cty.BoolVal(same == (node.Op == hclsyntax.OpEqual)), diags
+	})
+}
+
+// bothAsNumbers makes the cells 2 and 2.0 equal, and leaves other cells as they are.
+func (c *compiler) bothAsNumbers(a, b cty.Value) (cty.Value, cty.Value) {
+	x, errA := c.number(a)
+	y, errB := c.number(b)
+	if errA != nil || errB != nil {
+		return a, b
+	}
+	return x, y
+}
+
+// compare treats fractions that round to one float64 as equal, so that 0.1 + 0.2 is 0.3.
+func compare(a, b *big.Float) int {
+	x, _ := a.Float64()
+	y, _ := b.Float64()
+	if x == y && (!a.IsInt() || !b.IsInt()) {
+		return 0
+	}
+	return a.Cmp(b)
+}
+
+func arithmetic(op *hclsyntax.Operation, a, b *big.Float) (cty.Value, error) {
+	if b.Sign() == 0 && (op == hclsyntax.OpDivide || op == hclsyntax.OpModulo) {
+		return Failed, &Fault{codes.DivisionByZero, "Division by zero", "The divisor is 0. Test for that first, as in b == 0 ? 0 : a / b."}
+	}
+	result := new(big.Float).SetPrec(precision)
+	switch op {
+	case hclsyntax.OpAdd:
+		result.Add(a, b)
+	case hclsyntax.OpSubtract:
+		result.Sub(a, b)
+	case hclsyntax.OpMultiply:
+		return checked(snapToWhole(result.Mul(a, b)))
+	case hclsyntax.OpDivide:
+		return checked(snapToWhole(result.Quo(a, b)))
+	case hclsyntax.OpModulo:
+		times, _ := snapToWhole(result.Quo(a, b)).Int(nil)
+		result.Sub(a, result.Mul(result.SetInt(times), b))
+	}
+	// What is left when decimals cancel is only their error in binary.
+	if result.MantExp(nil) < a.MantExp(nil)-noiseBits && a.Sign() != 0 {
+		return cty.Zero, nil
+	}
+	return checked(snapToWhole(result))
+}
+
+// snapToWhole makes 0.1 × 30 exactly 3, so that floor() and indexes get 3.
+func snapToWhole(x *big.Float) *big.Float {
+	if x.IsInt() {
+		return x
+	}
+	if rounded := new(big.Float).SetPrec(noiseBits).Set(x); rounded.IsInt() {
+		return x.Set(rounded)
+	}
+	return x
+}
+
+var errNumberRange = &Fault{codes.InvalidNumber, "Number out of range", "This number is past the limit. " + syntax.NumberRule}
+
+func checked(x *big.Float) (cty.Value, error) {
+	if x.Sign() == 0 {
+		return cty.Zero, nil // never −0
+	}
+	if rounded, _ := x.Float64(); !syntax.InRange(rounded) {
+		return Failed, errNumberRange
+	}
+	return cty.NumberVal(x), nil
+}
+
+func checkedFloat(x float64) (cty.Value, error) {
+	if math.IsNaN(x) {
+		return Failed, &Fault{codes.InvalidNumber, "Invalid number", "The result is not a real number. Check the arguments."}
+	}
+	return checked(big.NewFloat(x))
+}

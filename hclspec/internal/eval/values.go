@@ -1,0 +1,173 @@
+package eval
+
+import (
+	"errors"
+	"strconv"
+
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/syntax"
+	"github.com/dmcpi/dmcpi/internal/suggest"
+)
+
+// Cells reads text as one data file writes it.
+type Cells interface {
+	// Number returns a number in plain form, with a point and no grouping.
+	Number(text string) (string, error)
+	Bool(text string) (bool, error)
+	// HoldsAmounts reports whether a node is a cell that names no node of the network.
+	HoldsAmounts(node hclsyntax.Expression) bool
+}
+
+// values converts and compares. cells is nil outside an import.
+type values struct {
+	*Evaluator
+	cells Cells
+}
+
+func isMapping(value cty.Value) bool { return value.Type().IsMapType() || value.Type().IsObjectType() }
+
+func isSequence(value cty.Value) bool {
+	return value.Type().IsListType() || value.Type().IsTupleType() || value.Type().IsSetType()
+}
+
+// Describe names a value, or its kind, for a message.
+func Describe(value cty.Value) string {
+	switch kind := value.Type(); {
+	case value.IsNull():
+		return "null"
+	case kind == cty.String:
+		return "the text " + suggest.Quote(value.AsString())
+	case kind.IsPrimitiveType():
+		text, _ := Text(value)
+		return "the " + kind.FriendlyName() + " " + text
+	case isMapping(value):
+		return "a map"
+	case kind.IsSetType():
+		return "a set"
+	}
+	return "a list"
+}
+
+func wrongKind(wanted string, value cty.Value) error {
+	if value.IsNull() {
+		return invalid("%s is needed here, not null. Give it a fallback with coalesce().", wanted)
+	}
+	return invalid("%s is needed here, not %s.", wanted, Describe(value))
+}
+
+// Text returns a string, number or bool as text.
+func Text(value cty.Value) (string, error) {
+	switch kind := value.Type(); {
+	case value.IsNull() || !kind.IsPrimitiveType():
+		return "", wrongKind("Text", value)
+	case kind == cty.String:
+		return value.AsString(), nil
+	case kind == cty.Bool:
+		return strconv.FormatBool(value.True()), nil
+	}
+	number := value.AsBigFloat()
+	if number.IsInt() {
+		whole, _ := number.Int(nil)
+		return whole.String(), nil
+	}
+	rounded, _ := number.Float64()
+	return strconv.FormatFloat(rounded, 'f', -1, 64), nil
+}
+
+// Float returns a number, or text that holds one. cells may be nil.
+func Float(value cty.Value, cells Cells) (float64, error) {
+	number, err := values{cells: cells}.number(value)
+	if err != nil {
+		return 0, err
+	}
+	if rounded, _ := number.AsBigFloat().Float64(); rounded != 0 {
+		return rounded, nil
+	}
+	return 0, nil // never −0
+}
+
+// Bool returns a bool, or text that holds one. cells may be nil.
+func Bool(value cty.Value, cells Cells) (bool, error) { return values{cells: cells}.truth(value) }
+
+func (v values) number(value cty.Value) (cty.Value, error) {
+	if value.Type() == cty.Number && !value.IsNull() {
+		return value, nil
+	}
+	if value.Type() != cty.String || value.IsNull() {
+		return Failed, wrongKind("A number", value)
+	}
+	text := value.AsString()
+	if v.cells != nil {
+		var err error
+		if text, err = v.cells.Number(text); err != nil {
+			return Failed, err
+		}
+	}
+	switch err := syntax.CheckNumber(text); {
+	case errors.Is(err, syntax.ErrNumberRange):
+		return Failed, errNumberRange
+	case err != nil:
+		return Failed, wrongKind("A finite number", value)
+	}
+	return cty.ParseNumberVal(text)
+}
+
+func (v values) truth(value cty.Value) (bool, error) {
+	switch {
+	case value.IsNull():
+	case value.Type() == cty.Bool:
+		return value.True(), nil
+	case value.Type() == cty.String && v.cells != nil:
+		return v.cells.Bool(value.AsString())
+	case value.Type() == cty.String && (value.AsString() == "true" || value.AsString() == "false"):
+		return value.AsString() == "true", nil
+	}
+	return false, wrongKind("A bool, true or false,", value)
+}
+
+// equal compares by content, so that a list equals a tuple of the same elements.
+func (v values) equal(a, b cty.Value) (bool, error) {
+	if err := v.Charge(Usage{Steps: 2}); err != nil || !a.IsKnown() || !b.IsKnown() {
+		return false, err
+	}
+	if a.Type() != cty.String {
+		a, b = b, a
+	}
+	switch loose := v.cells != nil && a.Type() == cty.String; {
+	case a.IsNull() || b.IsNull():
+		return a.IsNull() && b.IsNull(), nil
+	case a.Type() == cty.String && b.Type() == cty.String:
+		return a.AsString() == b.AsString(), v.Charge(Usage{Steps: len(a.AsString()) / 1024})
+	case b.Type() == cty.Number && (loose || a.Type() == cty.Number):
+		number, err := v.number(a)
+		return err == nil && compare(number.AsBigFloat(), b.AsBigFloat()) == 0, err
+	case b.Type() == cty.Bool && (loose || a.Type() == cty.Bool):
+		truth, err := v.truth(a)
+		return truth == b.True(), err
+	case isSequence(a) && isSequence(b), isMapping(a) && isMapping(b):
+		return v.equalElements(a, b)
+	}
+	return false, nil
+}
+
+func (v values) equalElements(a, b cty.Value) (bool, error) {
+	if a.LengthInt() != b.LengthInt() {
+		return false, nil
+	}
+	if err := v.Charge(Usage{Steps: iterationSteps(a) + iterationSteps(b)}); err != nil {
+		return false, err
+	}
+	for left, right := a.ElementIterator(), b.ElementIterator(); left.Next() && right.Next(); {
+		leftKey, x := left.Element()
+		rightKey, y := right.Element()
+		if isMapping(a) && leftKey.AsString() != rightKey.AsString() {
+			return false, nil
+		}
+		if same, err := v.equal(x, y); !same || err != nil {
+			return false, err
+		}
+	}
+	return true, nil
+}

@@ -1,0 +1,190 @@
+// Package files is a configuration's only way to its files, on disk or in
+// memory. It keeps reads inside the allowed folders.
+package files
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/hcl/v2"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/suggest"
+	"github.com/dmcpi/dmcpi/internal/textfile"
+)
+
+var (
+	errNotAllowed = errors.New("outside the allowed folders")
+	errNotRegular = errors.New("it is not a regular file")
+	// ErrTooLarge means that a file is past the size given to [File.ReadAll].
+	ErrTooLarge = errors.New("file too large")
+)
+
+// Store finds files by the names that diagnostics show: with forward slashes, and
+// relative to the working directory where that is possible.
+type Store struct {
+	workingDir string
+	memory     map[string][]byte
+	// allowed holds folders with their symbolic links resolved.
+	allowed []string
+}
+
+// File is an open file.
+type File struct {
+	io.ReadCloser
+	Size int64
+}
+
+// New returns a store over the disk or, if memory holds any file, over memory alone.
+func New(workingDir string, memory map[string][]byte) (*Store, error) {
+	dir, err := filepath.Abs(workingDir)
+	if err != nil {
+		return nil, err
+	}
+	s := &Store{workingDir: dir}
+	if len(memory) > 0 {
+		s.memory = map[string][]byte{}
+	}
+	for name, content := range memory {
+		s.memory[s.Name(name)] = content
+	}
+	s.Allow(".")
+	return s, nil
+}
+
+// Allow lets the configuration read what is under a folder.
+func (s *Store) Allow(dir string) {
+	if resolved, err := filepath.EvalSymlinks(s.onDisk(dir)); err == nil {
+		s.allowed = append(s.allowed, resolved)
+	}
+}
+
+// Name returns the store's name for a path.
+func (s *Store) Name(given string) string {
+	if relative, err := filepath.Rel(s.workingDir, given); err == nil && filepath.IsLocal(relative) {
+		given = relative
+	}
+	return filepath.ToSlash(filepath.Clean(given))
+}
+
+// Beside returns the name for a path written in the file called from.
+func (s *Store) Beside(from, given string) string {
+	if filepath.IsAbs(given) {
+		return s.Name(given)
+	}
+	return s.Name(filepath.Join(path.Dir(from), given))
+}
+
+func (s *Store) onDisk(name string) string {
+	if filepath.IsAbs(name) {
+		return filepath.Clean(name)
+	}
+	return filepath.Join(s.workingDir, name)
+}
+
+// List returns the names of the files in a folder, sorted, or false if it is no folder.
+func (s *Store) List(dir string) ([]string, bool) {
+	if s.memory != nil {
+		names := slices.DeleteFunc(slices.Sorted(maps.Keys(s.memory)), func(name string) bool { return path.Dir(name) != dir })
+		return names, len(names) > 0
+	}
+	if info, err := os.Stat(s.onDisk(dir)); err != nil || !info.IsDir() {
+		return nil, false
+	}
+	entries, err := os.ReadDir(s.onDisk(dir))
+	var names []string
+	for _, entry := range entries {
+		if !entry.IsDir() {
+			names = append(names, path.Join(dir, entry.Name()))
+		}
+	}
+	return names, err == nil
+}
+
+// Open opens a file that the configuration names.
+func (s *Store) Open(name string) (File, error) {
+	if s.memory != nil {
+		return s.OpenGiven(name)
+	}
+	resolved, err := filepath.EvalSymlinks(s.onDisk(name))
+	// Outside the folders, not even whether a file exists is told.
+	for dir := filepath.Dir(s.onDisk(name)); resolved == "" && dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		resolved, _ = filepath.EvalSymlinks(dir)
+	}
+	if !slices.ContainsFunc(s.allowed, func(dir string) bool {
+		relative, err := filepath.Rel(dir, resolved)
+		return err == nil && filepath.IsLocal(relative)
+	}) {
+		return File{}, errNotAllowed
+	}
+	if err != nil {
+		return File{}, err
+	}
+	return s.OpenGiven(resolved)
+}
+
+// OpenGiven opens a file that the user named, wherever it is.
+func (s *Store) OpenGiven(name string) (File, error) {
+	if s.memory != nil {
+		content, ok := s.memory[name]
+		if !ok {
+			return File{}, fs.ErrNotExist
+		}
+		return File{io.NopCloser(bytes.NewReader(content)), int64(len(content))}, nil
+	}
+	// Opening a pipe or a device could block for ever.
+	info, err := os.Stat(s.onDisk(name))
+	if err != nil {
+		return File{}, err
+	}
+	if !info.Mode().IsRegular() {
+		return File{}, errNotRegular
+	}
+	file, err := os.Open(s.onDisk(name))
+	return File{file, info.Size()}, err
+}
+
+// ReadAll reads and closes a file of at most limit bytes.
+func (f File) ReadAll(limit int64) ([]byte, error) {
+	defer f.Close()
+	content, err := io.ReadAll(io.LimitReader(f, limit+1))
+	if err == nil && int64(len(content)) > limit {
+		return nil, ErrTooLarge
+	}
+	return content, err
+}
+
+// Explain turns an error from opening or decoding a file into a diagnostic.
+func (s *Store) Explain(err error, name string, at hcl.Range) *hcl.Diagnostic {
+	if fault, ok := errors.AsType[*textfile.Error](err); ok {
+		start := hcl.Pos{Line: fault.Line, Column: 1}
+		return diag.Error(codes.InvalidEncoding, hcl.Range{Filename: name, Start: start, End: start}, "Unreadable text", "%s", fault.Reason)
+	}
+	if errors.Is(err, errNotAllowed) {
+		return diag.Error(codes.FileNotAllowed, at, "File outside the allowed folders",
+			"%s is not under the working directory or the configuration's directory, once symbolic links are resolved. "+
+				"Move the file, or run from a folder that holds both.", suggest.Quote(name))
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	detail := fmt.Sprintf("%s cannot be read: %s.", suggest.Quote(name), strings.TrimSuffix(err.Error(), "."))
+	if errors.Is(err, fs.ErrNotExist) {
+		neighbours, _ := s.List(path.Dir(name))
+		detail = fmt.Sprintf("%s does not exist.%s", suggest.Quote(name), suggest.DidYouMean(name, neighbours))
+		if at.Filename != "" {
+			detail += " A path is relative to the file that it is written in."
+		}
+	}
+	return diag.Error(codes.FileUnreadable, at, "Cannot read file", "%s", detail)
+}

@@ -1,0 +1,42 @@
+package graph
+
+import (
+	"math"
+
+	"github.com/dmcpi/dmcpi/solver"
+)
+
+// Attribute is one of an arc's numbers.
+type Attribute int
+
+// The attributes, in the order of [AttributeNames].
+const (
+	Capacity Attribute = iota
+	MinCapacity
+	FixedCost
+	UnitCost
+	Length
+)
+
+// AttributeNames holds the attributes' names in the language.
+var AttributeNames = [...]string{"capacity", "min_capacity", "fixed_cost", "unit_cost", "length"}
+
+// Numbers holds an arc's attributes. A capacity that nothing has given is NaN.
+type Numbers [len(AttributeNames)]float64
+
+// Defaults returns what an arc has when neither it nor a defaults block says.
+func Defaults() Numbers { return Numbers{Capacity: math.NaN(), UnitCost: 1, Length: 1} }
+
+// HasCapacity reports whether anything gave a capacity.
+func (n *Numbers) HasCapacity() bool { return !math.IsNaN(n[Capacity]) }
+
+// FloorFits reports whether the floor is at most the capacity.
+func (n *Numbers) FloorFits() bool { return solver.AtMost(n[MinCapacity], n[Capacity]) }
+
+// Arc makes an arc of numbers whose floor fits.
+func (n *Numbers) Arc(from, to int32) solver.Arc {
+	return solver.Arc{
+		From: from, To: to, Capacity: n[Capacity], MinCapacity: min(n[MinCapacity], n[Capacity]),
+		FixedCost: n[FixedCost], UnitCost: n[UnitCost], Length: n[Length],
+	}
+}

@@ -1,0 +1,128 @@
+package importer
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/hcl/v2"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+	"github.com/dmcpi/dmcpi/hclspec/internal/graph"
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/netfile"
+	"github.com/dmcpi/dmcpi/internal/suggest"
+)
+
+// columnBinder matches an import's names with a file's columns.
+type columnBinder struct {
+	*Import
+	file   *netfile.File
+	folded []string
+	used   []bool
+}
+
+func (im *Import) bindColumns(f *fields, file *netfile.File) bool {
+	before := im.Report.Errors()
+	b := &columnBinder{Import: im, file: file, used: make([]bool, len(file.Columns))}
+	for _, name := range file.Columns {
+		b.folded = append(b.folded, netfile.Fold(name))
+	}
+	for _, reference := range f.cells.references {
+		if reference.column = b.find(reference.name, reference.at); reference.column == netfile.NoColumn && !reference.optional {
+			b.missing(reference.at, reference.name, "")
+		}
+	}
+	for _, field := range f.all() {
+		if field.formula == nil {
+			b.bindImplicit(field)
+		} else if reference := f.cells.referenceAt(field.formula.program.Source); reference != nil {
+			field.column = reference.column
+		}
+	}
+	f.cells.ends = []int{f.from.column, f.to.column}
+	if capacity := &f.numbers[graph.Capacity]; !capacity.isGiven() && !im.Defaults.HasCapacity() {
+		b.missing(im.Range, "capacity", " Say where it comes from, as in capacity = row.mbps, or give one in a defaults block.")
+	}
+	if im.Report.Errors() > before {
+		return false
+	}
+	for i := range f.numbers {
+		b.warnOfNearMiss(&f.numbers[i])
+	}
+	b.warnOfNearMiss(&f.twoWay)
+	for _, field := range f.all() {
+		if field.formula != nil && field.column == netfile.NoColumn {
+			im.prepare(field)
+		}
+	}
+	return im.Report.Errors() == before
+}
+
+// find prefers a column's exact name, for a file in which two fold to the same.
+func (b *columnBinder) find(name string, at hcl.Range) int {
+	var exact, alike []int
+	folded := netfile.Fold(name)
+	for i, column := range b.file.Columns {
+		if column == name && name != "" {
+			exact = append(exact, i)
+		}
+		if b.folded[i] == folded && folded != "" {
+			alike = append(alike, i)
+		}
+	}
+	if len(exact) > 0 {
+		alike = exact
+	}
+	if len(alike) == 0 {
+		return netfile.NoColumn
+	}
+	if len(alike) > 1 {
+		b.Report.Add(diag.Error(codes.AmbiguousColumn, at, "Ambiguous column",
+			`%s matches both %s (column %d) and %s (column %d) of %s. Rename one, or if they differ, give the exact name, as in row["Name"].`,
+			suggest.Quote(name), suggest.Quote(b.file.Columns[alike[0]]), alike[0]+1, suggest.Quote(b.file.Columns[alike[1]]), alike[1]+1, b.Filename))
+	}
+	b.used[alike[0]] = true
+	return alike[0]
+}
+
+func (b *columnBinder) missing(at hcl.Range, name, advice string) {
+	columns := slices.DeleteFunc(slices.Clone(b.file.Columns), func(column string) bool { return column == "" })
+	b.Report.Add(diag.Error(codes.UnknownColumn, at, "Unknown column", "%s has no column %s.%s Its columns are %s.%s",
+		b.Filename, suggest.Quote(name), suggest.DidYouMean(name, columns), suggest.List(columns), advice))
+}
+
+func (b *columnBinder) bindImplicit(f *field) {
+	switch f.name {
+	case "from":
+		f.column = b.file.From
+	case "to":
+		f.column = b.file.To
+	}
+	for _, name := range f.implicitColumns() {
+		if f.column == netfile.NoColumn {
+			f.column = b.find(name, b.Range)
+		}
+	}
+	if _, isEnd := endColumns[f.name]; isEnd && f.column == netfile.NoColumn {
+		b.missing(b.Range, f.name, " Say which holds this end of each arc, as in "+f.name+" = row.site.")
+	}
+}
+
+// warnOfNearMiss catches a column such as min_capcity, whose values would be
+// passed over for a default.
+func (b *columnBinder) warnOfNearMiss(f *field) {
+	const shortestAbbreviation = 6
+	wanted := netfile.Fold(f.name)
+	for i, folded := range b.folded {
+		if f.isGiven() || b.used[i] {
+			continue
+		}
+		_, near := suggest.Nearest(wanted, []string{folded})
+		if near || strings.HasPrefix(folded, wanted) || len(folded) >= shortestAbbreviation && strings.HasPrefix(wanted, folded) {
+			b.Report.Add(diag.Warning(codes.UnusedColumn, b.FileRange, "Column not used",
+				"%s has a column %s, which looks like %s but is not read, so every arc gets the default. "+
+					"Rename the column or set %s = row[%s]; if it means something else, set %s = null.",
+				b.Filename, suggest.Quote(b.file.Columns[i]), f.name, f.name, suggest.Quote(b.file.Columns[i]), f.name))
+		}
+	}
+}

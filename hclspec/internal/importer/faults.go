@@ -1,0 +1,138 @@
+package importer
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/hashicorp/hcl/v2"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+	"github.com/dmcpi/dmcpi/hclspec/internal/eval"
+	"github.com/dmcpi/dmcpi/hclspec/internal/graph"
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/netfile"
+	"github.com/dmcpi/dmcpi/internal/suggest"
+)
+
+// exampleRows is how many bad rows are shown before the rest are only counted.
+const exampleRows = 5
+
+// tally counts what an import met.
+type tally struct {
+	rows, badRows, selfLoops int
+	rowIsBad, nodesMissing   bool
+	firstCode                string
+	firstLoop                netfile.Position
+	firstLoopNode            string
+}
+
+// countBad reports whether the current row is still one of the examples.
+func (t *tally) countBad() bool {
+	if !t.rowIsBad {
+		t.rowIsBad = true
+		t.badRows++
+	}
+	return t.badRows <= exampleRows
+}
+
+func (r *rowReader) addExample(d *hcl.Diagnostic) {
+	r.firstCode = cmp.Or(r.firstCode, diag.ExtraOf(d).Code)
+	r.Report.Add(d)
+}
+
+func (r *rowReader) skipRow(fault *netfile.Error) {
+	r.rowIsBad, r.nodesMissing = false, true
+	if r.countBad() {
+		r.addExample(r.fileFault(fault))
+	}
+}
+
+// columns lists those that a field reads.
+func (f *field) columns() []int {
+	var columns []int
+	if f.column != netfile.NoColumn {
+		return append(columns, f.column)
+	}
+	if f.formula != nil {
+		for _, reference := range f.formula.references {
+			if reference.column != netfile.NoColumn && !slices.Contains(columns, reference.column) {
+				columns = append(columns, reference.column)
+			}
+		}
+	}
+	return columns
+}
+
+// badField reports an error at the cell most likely to blame.
+func (r *rowReader) badField(f *field, err error) {
+	if r.Evaluator.Exhausted() || !r.countBad() {
+		return
+	}
+	row, columns := r.cells.row, f.columns()
+	var code, reason, culprit string
+	if fault, ok := errors.AsType[*cellFault](err); ok {
+		code, reason, culprit = fault.code, suggest.Quote(fault.text)+" "+fault.reason, fault.text
+	} else {
+		cause := eval.At(err, hcl.Range{})
+		code, reason = diag.ExtraOf(cause).Code, cause.Detail
+		if code == codes.InvalidValue || code == codes.InvalidExpression {
+			code = codes.InvalidCell
+		}
+	}
+	at, contents := graph.RangeIn(r.Filename, row.Start), []string{}
+	for _, column := range columns {
+		content := "holds " + suggest.Quote(row.Cells[column])
+		if row.Cells[column] == "" {
+			content = "is empty"
+		}
+		contents = append(contents, fmt.Sprintf("column %s %s", suggest.Quote(r.file.Columns[column]), content))
+	}
+	if len(columns) > 0 {
+		column := columns[max(0, slices.IndexFunc(columns, func(column int) bool { return row.Cells[column] == culprit }))]
+		at = graph.RangeIn(r.Filename, row.Place(column))
+		if cell := row.Cells[column]; row.Text != "" && !strings.Contains(cell, "\n") {
+			at.End.Column, at.End.Byte = at.End.Column+utf8.RuneCountInString(cell), at.End.Byte+len(cell)
+		}
+		reason = "In this row, " + strings.Join(contents, ", and ") + ". " + reason
+	}
+	d := diag.Error(code, at, "Invalid "+f.name+" in data", "%s", reason)
+	d.Extra = diag.Extra{Code: code, Line: lineOf(row, at.Start.Line)}
+	r.addExample(d)
+}
+
+// lineOf returns one line of a row, which has several if a quoted cell holds a line end.
+func lineOf(row *netfile.Row, line int) string {
+	lines := strings.Split(row.Text, "\n")
+	return lines[min(max(0, line-int(row.Start.Line)), len(lines)-1)]
+}
+
+func (r *rowReader) noteSelfLoop(row *netfile.Row, node string) {
+	if r.selfLoops++; r.selfLoops == 1 {
+		r.firstLoop, r.firstLoopNode = row.Start, node
+	}
+}
+
+// summarise reports what is known only at the end.
+func (r *rowReader) summarise(wholeFile bool) {
+	if r.badRows > exampleRows {
+		r.Report.Add(diag.Error(r.firstCode, r.FileRange, "More bad rows",
+			"%s has %d bad rows, of which the first %d are shown.", r.Filename, r.badRows, exampleRows))
+	}
+	if r.selfLoops > 0 {
+		r.Report.Add(diag.Warning(codes.SelfLoop, graph.RangeIn(r.Filename, r.firstLoop), "Self-loops skipped",
+			`This row joins %s to itself, which gets an attacker nowhere. Rows skipped for that reason: %d. To drop them with no warning, use where.`,
+			suggest.Quote(r.firstLoopNode), r.selfLoops))
+	}
+	if wholeFile && r.badRows == 0 && len(r.graph.Arcs) == r.firstArc {
+		cause := "It has no rows. Check that it is the right file, and that it was saved whole."
+		if r.rows > 0 {
+			cause = fmt.Sprintf("Each of its %d rows is a self-loop or is dropped by where. Check the condition against the cells.", r.rows)
+		}
+		r.nodesMissing = true
+		r.Report.Add(diag.Error(codes.EmptyImport, r.Range, "Import yields no arcs", "%s gives no arcs. %s", r.Filename, cause))
+	}
+}

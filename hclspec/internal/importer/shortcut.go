@@ -1,0 +1,235 @@
+package importer
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/eval"
+	"github.com/dmcpi/dmcpi/hclspec/internal/syntax"
+	"github.com/dmcpi/dmcpi/internal/netfile"
+)
+
+// shortcut evaluates an expression over the current row without cty, which costs
+// microseconds a time. It gives up on anything unusual, errors included, and the
+// formula then decides.
+type shortcut func() scalar
+
+// scalar is a shortcut's result. The zero value means that it gave up.
+type scalar struct {
+	kind   kind
+	truth  bool
+	number wide
+	text   string
+}
+
+type kind uint8
+
+const (
+	gaveUp kind = iota
+	isNull
+	isNumber
+	isBool
+	isText
+)
+
+func scalarOf(value cty.Value) scalar {
+	switch {
+	case value.IsNull():
+		return scalar{kind: isNull}
+	case value.Type() == cty.Number:
+		return scalar{kind: isNumber, number: wideOf(value.AsBigFloat())}
+	case value.Type() == cty.Bool:
+		return boolScalar(value.True())
+	case value.Type() == cty.String:
+		return scalar{kind: isText, text: value.AsString()}
+	}
+	return scalar{}
+}
+
+func boolScalar(truth bool) scalar { return scalar{kind: isBool, truth: truth} }
+
+func numberScalar(number wide) scalar {
+	if number.high != 0 && !syntax.InRange(number.high) {
+		return scalar{}
+	}
+	return scalar{kind: isNumber, number: number}
+}
+
+func (c *cells) asNumber(s scalar) (wide, bool) {
+	if s.kind == isText {
+		return c.wide(s.text)
+	}
+	return s.number, s.kind == isNumber
+}
+
+func (c *cells) asBool(s scalar) (truth, ok bool) {
+	if s.kind == isText {
+		truth, err := c.Bool(s.text)
+		return truth, err == nil
+	}
+	return s.truth, s.kind == isBool
+}
+
+// shortcutFor has cells, arithmetic, comparisons, logic and coalesce() of its own,
+// and remembers what cty makes of any other part.
+func (im *Import) shortcutFor(expr hclsyntax.Expression, c *cells) shortcut {
+	if reference := c.referenceAt(expr); reference != nil && reference.column != netfile.NoColumn {
+		return func() scalar {
+			if cell := c.row.Cells[reference.column]; cell != "" {
+				return scalar{kind: isText, text: cell}
+			}
+			return scalar{kind: isNull}
+		}
+	}
+	switch node := expr.(type) {
+	case *hclsyntax.LiteralValueExpr:
+		constant := scalarOf(node.Val)
+		return func() scalar { return constant }
+	case *hclsyntax.ParenthesesExpr:
+		return im.shortcutFor(node.Expression, c)
+	case *hclsyntax.TemplateWrapExpr:
+		return im.shortcutFor(node.Wrapped, c)
+	case *hclsyntax.ConditionalExpr:
+		return c.conditional(im.shortcutFor(node.Condition, c), im.shortcutFor(node.TrueResult, c), im.shortcutFor(node.FalseResult, c))
+	case *hclsyntax.UnaryOpExpr:
+		return c.unary(node.Op, im.shortcutFor(node.Val, c))
+	case *hclsyntax.BinaryOpExpr:
+		if node.Op != hclsyntax.OpModulo {
+			return c.binary(node, im.shortcutFor(node.LHS, c), im.shortcutFor(node.RHS, c))
+		}
+	case *hclsyntax.FunctionCallExpr:
+		if node.Name == "coalesce" && !node.ExpandFinal {
+			var args []shortcut
+			for _, arg := range node.Args {
+				args = append(args, im.shortcutFor(arg, c))
+			}
+			return coalesce(args)
+		}
+	}
+	program, _ := im.Evaluator.CompileForCells(expr, c) // the whole expression has had its errors reported
+	return im.newFormula(program, c).memoised()
+}
+
+func (c *cells) conditional(condition, ifTrue, ifFalse shortcut) shortcut {
+	return func() scalar {
+		switch holds, ok := c.asBool(condition()); {
+		case !ok:
+			return scalar{}
+		case holds:
+			return ifTrue()
+		}
+		return ifFalse()
+	}
+}
+
+func constantBool(truth bool) shortcut { return func() scalar { return boolScalar(truth) } }
+
+func (c *cells) unary(op *hclsyntax.Operation, operand shortcut) shortcut {
+	if op == hclsyntax.OpLogicalNot {
+		return c.conditional(operand, constantBool(false), constantBool(true))
+	}
+	return c.arithmetic(func() scalar { return scalar{kind: isNumber} }, operand, subtract)
+}
+
+func (c *cells) binary(node *hclsyntax.BinaryOpExpr, left, right shortcut) shortcut {
+	switch node.Op {
+	case hclsyntax.OpLogicalAnd:
+		return c.conditional(left, c.conditional(right, constantBool(true), constantBool(false)), constantBool(false))
+	case hclsyntax.OpLogicalOr:
+		return c.conditional(left, constantBool(true), c.conditional(right, constantBool(true), constantBool(false)))
+	case hclsyntax.OpEqual, hclsyntax.OpNotEqual:
+		twoCells := c.HoldsAmounts(node.LHS) && c.HoldsAmounts(node.RHS)
+		return func() scalar {
+			result := c.equal(left(), right(), twoCells)
+			result.truth = result.truth == (node.Op == hclsyntax.OpEqual)
+			return result
+		}
+	case hclsyntax.OpAdd:
+		return c.arithmetic(left, right, add)
+	case hclsyntax.OpSubtract:
+		return c.arithmetic(left, right, subtract)
+	case hclsyntax.OpMultiply:
+		return c.arithmetic(left, right, func(a, b wide) scalar { return numberScalar(a.times(b)) })
+	case hclsyntax.OpDivide:
+		// Division by zero gives NaN, which is out of range.
+		return c.arithmetic(left, right, func(a, b wide) scalar { return numberScalar(a.over(b)) })
+	}
+	holds := eval.Orders[node.Op]
+	return c.arithmetic(left, right, func(a, b wide) scalar { return ordered(a, b, holds) })
+}
+
+func (c *cells) arithmetic(left, right shortcut, combine func(a, b wide) scalar) shortcut {
+	return func() scalar {
+		a, okA := c.asNumber(left())
+		b, okB := c.asNumber(right())
+		if !okA || !okB {
+			return scalar{}
+		}
+		return combine(a, b)
+	}
+}
+
+func subtract(a, b wide) scalar { return add(a, b.negated()) }
+
+// add gives up when so many digits cancel that the rest cannot be trusted. Small
+// whole numbers are exact, and cancel safely.
+func add(a, b wide) scalar {
+	sum := a.plus(b)
+	exact := a.low == 0 && b.low == 0 && a.high == math.Trunc(a.high) && b.high == math.Trunc(b.high) && math.Abs(a.high) < 1e9
+	if !exact && math.Abs(sum.high) < 1e-6*math.Abs(a.high) {
+		return scalar{}
+	}
+	return numberScalar(sum)
+}
+
+func ordered(a, b wide, holds func(sign int) bool) scalar {
+	if a.high == b.high && math.Abs(a.high) >= 1<<53 {
+		return scalar{} // whole numbers are compared past a float64's digits
+	}
+	return boolScalar(holds(cmp.Compare(a.high, b.high)))
+}
+
+func (c *cells) equal(a, b scalar, twoCells bool) scalar {
+	switch {
+	case a.kind == gaveUp || b.kind == gaveUp:
+		return scalar{}
+	case a.kind == isNull || b.kind == isNull:
+		return boolScalar(a.kind == b.kind)
+	case a.kind == isText && b.kind == isText && !twoCells:
+		return boolScalar(a.text == b.text || norm.NFC.String(a.text) == norm.NFC.String(b.text))
+	}
+	x, okX := c.asNumber(a)
+	y, okY := c.asNumber(b)
+	if !okX || !okY {
+		return c.equalBools(a, b)
+	}
+	return ordered(x, y, func(sign int) bool { return sign == 0 })
+}
+
+func (c *cells) equalBools(a, b scalar) scalar {
+	x, okX := c.asBool(a)
+	y, okY := c.asBool(b)
+	if !okX || !okY || a.kind != isBool && b.kind != isBool {
+		return scalar{}
+	}
+	return boolScalar(x == y)
+}
+
+func coalesce(args []shortcut) shortcut {
+	return func() scalar {
+		var first scalar
+		for _, arg := range args {
+			switch value := arg(); {
+			case value.kind == gaveUp:
+				return value
+			case first.kind == gaveUp && value.kind != isNull && (value.kind != isText || value.text != ""):
+				first = value
+			}
+		}
+		return first
+	}
+}

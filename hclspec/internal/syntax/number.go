@@ -1,0 +1,53 @@
+package syntax
+
+import (
+	"errors"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/hashicorp/hcl/v2"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/suggest"
+)
+
+// NumberRule words the limit on numbers. Far past it, printing or comparing one takes minutes.
+const NumberRule = "A number must be 0, or between 1e-100 and 1e100 in size, with at most 400 digits. Use another unit."
+
+var (
+	// ErrNotANumber means that text is not a decimal number.
+	ErrNotANumber = errors.New("not a number")
+	// ErrNumberRange means that a number breaks [NumberRule].
+	ErrNumberRange = errors.New("number out of range")
+)
+
+// InRange reports whether a number that is not zero keeps to [NumberRule].
+func InRange(x float64) bool { return math.Abs(x) >= 1e-100 && math.Abs(x) <= 1e100 }
+
+// CheckNumber returns nil if text is a decimal that keeps to [NumberRule].
+func CheckNumber(text string) error {
+	const mostDigits = 400
+	// strconv would also take inf, hexadecimal and underscores.
+	if strings.Trim(text, "0123456789.eE+-") != "" || strings.Contains(text, "_") || strings.ContainsAny(text, "xX") {
+		return ErrNotANumber
+	}
+	x, err := strconv.ParseFloat(text, 64)
+	if errors.Is(err, strconv.ErrSyntax) {
+		return ErrNotANumber
+	}
+	digits, exponent, _ := strings.Cut(strings.ToLower(text), "e")
+	isZero := strings.Trim(digits, "0.+-") == "" && len(exponent) <= 4
+	if len(text) > mostDigits || !isZero && !InRange(x) {
+		return ErrNumberRange
+	}
+	return nil
+}
+
+func checkLiteral(text []byte, at hcl.Range) *hcl.Diagnostic {
+	if errors.Is(CheckNumber(string(text)), ErrNumberRange) {
+		return diag.Error(codes.InvalidNumber, at, "Number out of range", "%s is past the limit. %s", suggest.Quote(string(text)), NumberRule)
+	}
+	return nil
+}

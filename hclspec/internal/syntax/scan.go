@@ -1,0 +1,126 @@
+package syntax
+
+import (
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+)
+
+const (
+	// MaxDepth bounds the nesting of source text and of values.
+	MaxDepth     = 200
+	maxOperators = 10_000
+)
+
+func tooDeep(at hcl.Range) *hcl.Diagnostic {
+	return diag.Limit(at, "This is nested past the limit of %d levels. Flatten it.", MaxDepth)
+}
+
+// bracket is one open level of nesting.
+type bracket struct {
+	closer hclsyntax.TokenType
+	// lines is set where a line end ends an expression.
+	lines bool
+	// operators counts those of the current item, and most those of the largest item.
+	operators, most int
+}
+
+// directiveEnd closes a template's if or for, which have no token of their own.
+const directiveEnd = hclsyntax.TokenNil
+
+var closers = map[hclsyntax.TokenType]hclsyntax.TokenType{
+	hclsyntax.TokenOBrace: hclsyntax.TokenCBrace, hclsyntax.TokenOBrack: hclsyntax.TokenCBrack,
+	hclsyntax.TokenOParen: hclsyntax.TokenCParen, hclsyntax.TokenOQuote: hclsyntax.TokenCQuote,
+	hclsyntax.TokenOHeredoc:       hclsyntax.TokenCHeredoc,
+	hclsyntax.TokenTemplateInterp: hclsyntax.TokenTemplateSeqEnd, hclsyntax.TokenTemplateControl: hclsyntax.TokenTemplateSeqEnd,
+}
+
+// tokenScan measures how deep the parser would have to recurse.
+type tokenScan struct {
+	open []bracket
+	// operators is the sum over open.
+	operators int
+}
+
+// scanTokens takes the lexer's results. Its diagnostics are left to the parser, which repeats them.
+func scanTokens(tokens hclsyntax.Tokens, _ hcl.Diagnostics) hcl.Diagnostics {
+	var faults hcl.Diagnostics
+	s := tokenScan{open: []bracket{{closer: hclsyntax.TokenEOF, lines: true}}}
+	for i, token := range tokens {
+		if token.Type == hclsyntax.TokenNumberLit {
+			if fault := checkLiteral(token.Bytes, token.Range); fault != nil {
+				faults = append(faults, fault)
+			}
+		}
+		s.step(token, tokens[i+1:])
+		if len(s.open)-1 > MaxDepth {
+			return append(faults, tooDeep(token.Range))
+		}
+		if s.operators > maxOperators {
+			return append(faults, diag.Limit(token.Range, "This expression has more than the limit of 10,000 operators. Split it into locals, or use sum()."))
+		}
+	}
+	return faults
+}
+
+func (s *tokenScan) step(token hclsyntax.Token, rest hclsyntax.Tokens) {
+	top := &s.open[len(s.open)-1]
+	switch token.Type {
+	case top.closer:
+		s.close()
+	case hclsyntax.TokenComma:
+		s.endItem()
+	case hclsyntax.TokenNewline, hclsyntax.TokenComment:
+		if top.lines && token.Bytes[len(token.Bytes)-1] == '\n' {
+			s.endItem()
+		}
+	case hclsyntax.TokenPlus, hclsyntax.TokenMinus, hclsyntax.TokenStar, hclsyntax.TokenSlash, hclsyntax.TokenPercent,
+		hclsyntax.TokenEqualOp, hclsyntax.TokenNotEqual, hclsyntax.TokenLessThan, hclsyntax.TokenLessThanEq,
+		hclsyntax.TokenGreaterThan, hclsyntax.TokenGreaterThanEq, hclsyntax.TokenAnd, hclsyntax.TokenOr,
+		hclsyntax.TokenBang, hclsyntax.TokenQuestion, hclsyntax.TokenOBrack:
+		top.operators++
+		s.operators++
+	case hclsyntax.TokenTemplateControl:
+		switch keyword := firstWord(rest); {
+		case keyword == "if" || keyword == "for":
+			s.open = append(s.open, bracket{closer: directiveEnd})
+		case (keyword == "endif" || keyword == "endfor") && top.closer == directiveEnd:
+			s.close()
+		}
+	default:
+	}
+	if closer, opens := closers[token.Type]; opens {
+		s.open = append(s.open, bracket{closer: closer, lines: token.Type == hclsyntax.TokenOBrace && firstWord(rest) != "for"})
+	}
+}
+
+func (s *tokenScan) endItem() {
+	top := &s.open[len(s.open)-1]
+	s.operators -= top.operators
+	top.operators, top.most = 0, max(top.most, top.operators)
+}
+
+// close counts a bracket's largest item toward the expression around it.
+func (s *tokenScan) close() {
+	if len(s.open) == 1 {
+		return
+	}
+	s.endItem()
+	most := s.open[len(s.open)-1].most
+	s.open = s.open[:len(s.open)-1]
+	s.open[len(s.open)-1].operators += most
+	s.operators += most
+}
+
+func firstWord(tokens hclsyntax.Tokens) string {
+	for _, token := range tokens {
+		if token.Type == hclsyntax.TokenIdent {
+			return string(token.Bytes)
+		}
+		if token.Type != hclsyntax.TokenNewline && token.Type != hclsyntax.TokenComment {
+			break
+		}
+	}
+	return ""
+}

@@ -1,0 +1,54 @@
+package syntax
+
+import (
+	"bytes"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/hashicorp/hcl/v2"
+)
+
+// JSONSize is how much a JSON text holds.
+type JSONSize struct{ Values, Depth int }
+
+// ScanJSON checks the nesting and numbers of a JSON text, which need not be valid.
+func ScanJSON(text []byte, filename string) (JSONSize, *hcl.Diagnostic) {
+	size := JSONSize{Values: 1}
+	var open []byte
+	for i := 0; i < len(text); i++ {
+		switch c := text[i]; {
+		case c == '"':
+			for i++; i < len(text) && text[i] != '"' && text[i] != '\n'; i++ {
+				if text[i] == '\\' && i+1 < len(text) && text[i+1] != '\n' {
+					i++
+				}
+			}
+		case c == '[' || c == '{':
+			open = append(open, c+']'-'[')
+			size.Values, size.Depth = size.Values+1, max(size.Depth, len(open))
+			if len(open) > MaxDepth {
+				return size, tooDeep(rangeOf(text, filename, i, i+1))
+			}
+		case len(open) > 0 && c == open[len(open)-1]:
+			open = open[:len(open)-1]
+		case c == ',':
+			size.Values++
+		case c >= '0' && c <= '9':
+			start := i
+			for i+1 < len(text) && strings.IndexByte("0123456789.eE+-", text[i+1]) >= 0 {
+				i++
+			}
+			if checkLiteral(text[start:i+1], hcl.Range{}) != nil {
+				return size, checkLiteral(text[start:i+1], rangeOf(text, filename, start, i+1))
+			}
+		}
+	}
+	return size, nil
+}
+
+// rangeOf locates ASCII text on one line.
+func rangeOf(text []byte, filename string, start, end int) hcl.Range {
+	lineStart := bytes.LastIndexByte(text[:start], '\n') + 1
+	from := hcl.Pos{Line: bytes.Count(text[:start], []byte{'\n'}) + 1, Column: utf8.RuneCount(text[lineStart:start]) + 1, Byte: start}
+	return hcl.Range{Filename: filename, Start: from, End: hcl.Pos{Line: from.Line, Column: from.Column + end - start, Byte: end}}
+}

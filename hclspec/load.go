@@ -1,0 +1,114 @@
+package hclspec
+
+import (
+	"context"
+	"sync"
+
+	"github.com/hashicorp/hcl/v2"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+	"github.com/dmcpi/dmcpi/hclspec/internal/eval"
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/suggest"
+)
+
+// Options say where a configuration is, and what its variables are.
+type Options struct {
+	// Path is a directory, whose *.dmcpi.hcl and *.dmcpi.json files are read, or one
+	// file of any name. The default is ".".
+	Path string
+	// Dir is the working directory. The default is the process's.
+	Dir string
+	// Files, if it is not empty, takes the place of the disk: it holds the
+	// configuration and all that it reads, by path.
+	Files map[string][]byte
+	// Environment gives values as DMCPI_VAR_name does, by name. Those of variables
+	// that are not declared are ignored.
+	Environment map[string]string
+	// Variables override Environment, and later ones override earlier ones.
+	Variables []Variable
+	// Progress, if set, is told how much of each imported file has been read, from 0 to 1.
+	Progress func(filename string, share float64)
+}
+
+// Config is a configuration that has no errors. It is safe for concurrent use.
+type Config struct {
+	// Networks and Defenses are in the order of their files and blocks.
+	Networks []*Network
+	Defenses []*Defense
+
+	sources sources
+	// evaluating guards evaluator, which the checks go on using.
+	evaluating sync.Mutex
+	evaluator  *eval.Evaluator
+}
+
+// Snippet returns the source at a range in the configuration's own files, or nil.
+func (c *Config) Snippet(at hcl.Range) *Snippet { return c.sources.snippet(at) }
+
+// Load reads a configuration and all of its imports. It reports all the mistakes
+// that it finds, and the Config is nil if any is an error.
+func Load(ctx context.Context, opts Options) (*Config, Diagnostics) {
+	l := &loader{reader: newReader(opts), defined: map[definition]hcl.Range{}}
+	config := l.load(ctx)
+	if err := ctx.Err(); err != nil {
+		l.report = diag.List{}
+		l.report.Add(diag.Error(codes.Interrupted, hcl.Range{}, "Interrupted", "The configuration was not read to its end: %s.", err))
+	}
+	if l.report.Errors() > 0 {
+		config = nil
+	}
+	return config, l.sources.export(&l.report)
+}
+
+// loader holds one run of Load.
+type loader struct {
+	*reader
+	decoder
+	defined map[definition]hcl.Range
+}
+
+type definition struct{ kind, name string }
+
+var fileSchema = &hcl.BodySchema{Blocks: []hcl.BlockHeaderSchema{
+	{Type: "variable", LabelNames: []string{"name"}},
+	{Type: "locals"},
+	{Type: "network", LabelNames: []string{"name"}},
+	{Type: "defense", LabelNames: []string{"name"}},
+}}
+
+func (l *loader) load(ctx context.Context) *Config {
+	var blocks hcl.Blocks
+	bodies := l.readConfiguration()
+	if l.report.Errors() > 0 {
+		return nil // what a broken file declares would be reported missing
+	}
+	l.decoder = decoder{evaluator: eval.New(ctx, l.store), found: &l.report}
+	for _, body := range bodies {
+		blocks = append(blocks, l.content(body, fileSchema).Blocks...)
+	}
+	config := &Config{sources: l.sources, evaluator: l.evaluator}
+	var scope *eval.Scope
+	scope = scope.With("var", l.loadVariables(blocks.OfType("variable")))
+	scope = scope.With("local", l.loadLocals(blocks.OfType("locals"), scope))
+	for _, block := range blocks.OfType("network") {
+		if l.define("network", block.Labels[0], block.DefRange) {
+			config.Networks = append(config.Networks, l.loadNetwork(ctx, block, scope))
+		}
+	}
+	l.loadDefenses(config, blocks.OfType("defense"), scope)
+	return config
+}
+
+// define records a name, and reports false if it is empty or taken.
+func (l *loader) define(kind, name string, at hcl.Range) bool {
+	if name == "" {
+		return l.report.Add(diag.Error(codes.InvalidValue, at, "Empty name", "Give this %s a name.", kind))
+	}
+	if first, taken := l.defined[definition{kind, name}]; taken {
+		return l.report.Add(diag.Error(codes.DuplicateDefinition, at, "Duplicate "+kind,
+			"The %s %s is already defined, at %s. Rename or remove one of them.", kind, suggest.Quote(name), diag.Where(first)))
+	}
+	l.defined[definition{kind, name}] = at
+	return true
+}

@@ -1,0 +1,97 @@
+package hclspec
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/hcl/v2"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+	"github.com/dmcpi/dmcpi/hclspec/internal/eval"
+	"github.com/dmcpi/dmcpi/internal/codes"
+)
+
+// local is a local value on its way to being evaluated.
+type local struct {
+	*hcl.Attribute
+	// needs lists the locals that it refers to and that have not been visited from it.
+	needs            []string
+	visiting, placed bool
+}
+
+func (l *loader) loadLocals(blocks hcl.Blocks, scope *eval.Scope) eval.Namespace {
+	locals, values := map[string]*local{}, eval.Namespace{}
+	for _, block := range blocks {
+		attributes, diags := block.Body.JustAttributes()
+		l.report.Add(diag.Coded(diags, codes.SyntaxError)...)
+		for _, name := range slices.Sorted(maps.Keys(attributes)) {
+			if attribute := attributes[name]; l.define("local", name, attribute.NameRange) {
+				locals[name], values[name] = &local{Attribute: attribute, needs: l.localsUsed(attribute)}, eval.Failed
+			}
+		}
+	}
+	scope = scope.With("local", values)
+	// A local in a cycle meets one that is still Failed, and so fails too, in silence.
+	for _, next := range l.dependencyOrder(locals) {
+		values[next.Name], _ = l.value(next.Attribute, scope)
+	}
+	return values
+}
+
+func (l *loader) localsUsed(attribute *hcl.Attribute) []string {
+	var names []string
+	program, _ := l.evaluator.Compile(attribute.Expr) // evaluating it reports any error
+	for _, reference := range program.References {
+		if reference.RootName() != "local" {
+			continue
+		}
+		if name, named := eval.Member(reference); named {
+			names = append(names, name)
+		} else {
+			l.report.Add(diag.Error(codes.LocalCycle, reference.SourceRange(), "Cycle in locals",
+				"A local cannot refer to all the locals, since it is one of them. Name one, as in local.sites."))
+		}
+	}
+	return names
+}
+
+// dependencyOrder keeps its own stack, since a chain of locals may be very long.
+func (l *loader) dependencyOrder(locals map[string]*local) []*local {
+	var order, stack []*local
+	visit := func(name string) {
+		next := locals[name]
+		switch {
+		case next == nil || next.placed:
+		case next.visiting:
+			l.reportCycle(stack[slices.Index(stack, next):])
+		default:
+			next.visiting, stack = true, append(stack, next)
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(locals)) {
+		for visit(name); len(stack) > 0; {
+			if top := stack[len(stack)-1]; len(top.needs) > 0 {
+				needed := top.needs[0]
+				top.needs = top.needs[1:]
+				visit(needed)
+			} else {
+				top.placed, order, stack = true, append(order, top), stack[:len(stack)-1]
+			}
+		}
+	}
+	return order
+}
+
+func (l *loader) reportCycle(cycle []*local) {
+	const mostShown = 10
+	var names []string
+	for _, member := range cycle[:min(len(cycle), mostShown)] {
+		names = append(names, "local."+member.Name)
+	}
+	if len(cycle) > mostShown {
+		names = append(names, "…")
+	}
+	l.report.Add(diag.Error(codes.LocalCycle, cycle[0].NameRange, "Cycle in locals",
+		"Each of these needs the next: %s -> %s. Break the cycle.", strings.Join(names, " -> "), names[0]))
+}

@@ -1,0 +1,83 @@
+package hclspec
+
+import (
+	"github.com/hashicorp/hcl/v2"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/graph"
+	"github.com/dmcpi/dmcpi/internal/textfile"
+	"github.com/dmcpi/dmcpi/solver"
+)
+
+// Network is a network block. Its methods turn the solver's indices into names and places.
+type Network struct {
+	Name  string
+	Range hcl.Range
+	// Graph is shared by the network's defenses, and must not be changed.
+	Graph *solver.Network
+
+	named *graph.Graph
+	// incomplete is set when an error may have kept nodes out.
+	incomplete bool
+}
+
+// Node is what a configuration says about a node.
+type Node struct {
+	Name string
+	// Label is what to show, if it is not the name.
+	Label string
+	// X grows to the right and Y upward. They count only if Placed is set, and are
+	// longitude and latitude if Geographic is.
+	X, Y               float64
+	Placed, Geographic bool
+}
+
+// Node describes a node of Graph.
+func (n *Network) Node(index int32) Node {
+	look := n.named.Looks[index]
+	return Node{Name: n.named.NodeNames[index], Label: look.Label, X: look.X, Y: look.Y, Placed: look.Placed, Geographic: look.Geographic}
+}
+
+// FindNode returns the index of the node with a name.
+func (n *Network) FindNode(name string) (int32, bool) { return n.named.FindNode(textfile.Name(name)) }
+
+// ArcRange returns the block that declared an arc, or the start of the row that it was imported from.
+func (n *Network) ArcRange(index int32) hcl.Range { return n.named.ArcRange(index) }
+
+// ArcKey identifies an arc from one run to the next, whatever the order of the rows.
+type ArcKey struct {
+	From, To string
+	// Name tells parallel arcs apart. Rows that need one are numbered #1, #2 and so on.
+	Name string
+	// Capacity finds a numbered row again after its number has shifted.
+	Capacity float64
+}
+
+// ArcKeys returns the keys of some arcs. It passes over the whole network, so ask for all at once.
+func (n *Network) ArcKeys(indices []int32) []ArcKey {
+	keys := make([]ArcKey, len(indices))
+	for i, name := range n.named.ArcNames(indices) {
+		arc := &n.Graph.Arcs[indices[i]]
+		keys[i] = ArcKey{From: n.named.NodeNames[arc.From], To: n.named.NodeNames[arc.To], Name: name, Capacity: arc.Capacity}
+	}
+	return keys
+}
+
+// FindArcs returns a different arc for each key, or -1 where the arc is gone.
+func (n *Network) FindArcs(keys []ArcKey) []int32 {
+	indexed := make([]graph.ArcKey, len(keys))
+	for i, key := range keys {
+		from, hasFrom := n.FindNode(key.From)
+		to, hasTo := n.FindNode(key.To)
+		if !hasFrom || !hasTo {
+			to = -1 // matches no arc
+		}
+		indexed[i] = graph.ArcKey{From: from, To: to, Name: key.Name, Capacity: key.Capacity}
+	}
+	return n.named.FindArcs(indexed)
+}
+
+// emptyNetwork has no nodes, and reports none missing.
+func emptyNetwork() *Network {
+	named := graph.New()
+	return &Network{Graph: &named.Network, named: named, incomplete: true}
+}

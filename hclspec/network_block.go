@@ -1,0 +1,192 @@
+package hclspec
+
+import (
+	"context"
+	"slices"
+
+	"github.com/hashicorp/hcl/v2"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+	"github.com/dmcpi/dmcpi/hclspec/internal/eval"
+	"github.com/dmcpi/dmcpi/hclspec/internal/graph"
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/suggest"
+)
+
+var (
+	endLabels     = []string{"from", "to"}
+	networkSchema = &hcl.BodySchema{Blocks: []hcl.BlockHeaderSchema{
+		{Type: "defaults"},
+		{Type: "import"},
+		{Type: "node", LabelNames: []string{"name"}},
+		{Type: "arc", LabelNames: endLabels},
+		{Type: "link", LabelNames: endLabels},
+		{Type: "dynamic", LabelNames: []string{"type"}},
+	}}
+	defaultsSchema = &hcl.BodySchema{Attributes: optional(graph.AttributeNames[:]...)}
+	arcSchema      = &hcl.BodySchema{Attributes: slices.Concat(defaultsSchema.Attributes, optional("name"))}
+	nodeSchema     = &hcl.BodySchema{Attributes: optional("label", "x", "y", "transit")}
+)
+
+// networkLoader reads one network block.
+type networkLoader struct {
+	*loader
+	*Network
+	defaults graph.Numbers
+	nodes    map[int32]hcl.Range
+	arcs     map[declaredArc]hcl.Range
+}
+
+type declaredArc struct {
+	from, to int32
+	name     string
+}
+
+func (l *loader) loadNetwork(ctx context.Context, block *hcl.Block, scope *eval.Scope) *Network {
+	before := l.report.Errors()
+	n := &networkLoader{loader: l, Network: emptyNetwork(), defaults: graph.Defaults(), nodes: map[int32]hcl.Range{}, arcs: map[declaredArc]hcl.Range{}}
+	n.Name, n.Range = block.Labels[0], block.DefRange
+	blocks := l.content(block.Body, networkSchema).Blocks
+	n.incomplete = l.report.Errors() > before
+	if defaults := l.single(blocks, "defaults"); defaults != nil {
+		var ok bool
+		if n.defaults, ok = n.arcNumbers(l.content(defaults.Body, defaultsSchema).Attributes, scope); !ok {
+			n.defaults = graph.Numbers{graph.Capacity: 1e100} // so that its fault is not every arc's too
+		}
+	}
+	// Imports come first, so that blocks can use their nodes and override what they say.
+	for _, imported := range blocks.OfType("import") {
+		n.incomplete = !n.runImport(ctx, imported, scope) || n.incomplete
+	}
+	n.checkDynamicTypes(blocks)
+	n.expand(ctx, blocks, scope, []string{"node"}, nodeSchema, n.addNode)
+	n.expand(ctx, blocks, scope, []string{"arc", "link"}, arcSchema, n.addArc)
+	switch {
+	case len(n.Graph.Arcs) > graph.MaxArcs:
+		l.report.Add(diag.Limit(block.DefRange, "The network has more than the limit of 50,000,000 arcs. Split it."))
+	case len(n.Graph.Arcs) == 0 && l.report.Errors() == 0:
+		n.incomplete = true
+		l.report.Add(diag.Error(codes.EmptyNetwork, block.DefRange, "Network has no arcs", "Add arc or link blocks to %s, or import a file.", suggest.Quote(n.Name)))
+	}
+	return n.Network
+}
+
+func (n *networkLoader) addNode(block instance) {
+	id := n.named.AddNode(block.labels[0])
+	if first, taken := n.nodes[id]; taken {
+		n.report.Add(diag.Error(codes.DuplicateNode, block.labelRanges[0], "Duplicate node",
+			"The node %s is already declared, at %s. Merge the two, or rename one.", suggest.Quote(block.labels[0]), diag.Where(first)))
+		return
+	}
+	n.nodes[id] = block.at
+	if transit, ok := n.truth(block.attributes["transit"], block.scope); ok {
+		n.named.NoTransit[id] = !transit
+	}
+	look := n.named.Looks[id]
+	if label := n.name(block.attributes["label"], block.scope); label != "" {
+		look.Label = label
+	}
+	before := n.report.Errors()
+	x, hasX := n.number(block.attributes["x"], block.scope)
+	y, hasY := n.number(block.attributes["y"], block.scope)
+	if hasX && hasY {
+		look.X, look.Y, look.Placed, look.Geographic = x, y, true, false
+	} else if hasX != hasY && n.report.Errors() == before {
+		n.report.Add(diag.Error(codes.MissingArgument, block.at, "Half a position", "Give the node both x and y, or neither."))
+	}
+	if look != (graph.Look{}) {
+		n.named.Looks[id] = look
+	}
+}
+
+// arcNumbers returns the defaults with a block's own numbers over them.
+func (n *networkLoader) arcNumbers(attributes hcl.Attributes, scope *eval.Scope) (graph.Numbers, bool) {
+	numbers, allGood := n.defaults, true
+	for i, name := range graph.AttributeNames {
+		attribute := attributes[name]
+		if value, ok := n.value(attribute, scope); ok {
+			numbers[i], ok = n.amountOf(attribute, value)
+			allGood = allGood && ok
+		} else if attribute != nil && !value.IsNull() {
+			allGood = false
+		}
+	}
+	return numbers, allGood
+}
+
+func (n *networkLoader) addArc(block instance) {
+	from, hasFrom := n.end(block, 0)
+	to, hasTo := n.end(block, 1)
+	name := n.name(block.attributes["name"], block.scope)
+	numbers, ok := n.arcNumbers(block.attributes, block.scope)
+	if ok && !block.spoiled {
+		n.checkNumbers(block, &numbers)
+	}
+	if !hasFrom || !hasTo {
+		return
+	}
+	if from == to {
+		n.report.Add(diag.Warning(codes.SelfLoop, block.at, "Self-loop skipped",
+			"This %s joins %s to itself, which gets an attacker nowhere. Correct one of its ends, or remove it.", block.kind, suggest.Quote(block.labels[0])))
+		return
+	}
+	arcs := []declaredArc{{from, to, name}}
+	if block.kind == "link" {
+		arcs = append(arcs, declaredArc{to, from, name})
+	}
+	for _, arc := range arcs {
+		if first, taken := n.arcs[arc]; taken {
+			n.report.Add(diag.Error(codes.DuplicateArc, block.at, "Duplicate arc",
+				"An arc from %s to %s is already declared, at %s. Remove one, or if they are parallel, give each its own name.",
+				suggest.Quote(n.named.NodeNames[arc.from]), suggest.Quote(n.named.NodeNames[arc.to]), diag.Where(first)))
+			return
+		}
+		n.arcs[arc] = block.at
+		n.named.AddDeclared(numbers.Arc(arc.from, arc.to), name, block.at)
+	}
+}
+
+func (n *networkLoader) checkNumbers(block instance, numbers *graph.Numbers) {
+	ends := suggest.Quote(block.labels[0]) + " to " + suggest.Quote(block.labels[1])
+	if !numbers.HasCapacity() {
+		n.report.Add(diag.Error(codes.MissingCapacity, block.at, "Missing capacity", "The %s from %s has no capacity. Set one here, or in a defaults block.", block.kind, ends))
+	} else if !numbers.FloorFits() {
+		at := block.at
+		if floor := block.attributes["min_capacity"]; floor != nil {
+			at = floor.Expr.Range()
+		}
+		n.report.Add(diag.Error(codes.FloorAboveCapacity, at, "Floor above capacity",
+			"The %s from %s has a min_capacity of %.12g, above its capacity of %.12g. Lower the one or raise the other.",
+			block.kind, ends, numbers[graph.MinCapacity], numbers[graph.Capacity]))
+	}
+}
+
+// end returns one end of an arc. Once any node is declared, arcs no longer make their own.
+func (n *networkLoader) end(block instance, which int) (int32, bool) {
+	if len(n.nodes) == 0 {
+		return n.named.AddNode(block.labels[which]), true
+	}
+	return n.findNode(n.Network, block.labels[which], block.labelRanges[which], " Declare it with a node block, or correct the name.")
+}
+
+// findNode reports a name that the network lacks.
+func (l *loader) findNode(network *Network, name string, at hcl.Range, advice string) (int32, bool) {
+	id, ok := network.named.FindNode(name)
+	if ok || network.incomplete {
+		return id, ok
+	}
+	const mostSearches = 50 // each goes through every node
+	if l.report.Errors() < mostSearches {
+		advice = network.nearestNode(name) + advice
+	}
+	return 0, l.report.Add(diag.Error(codes.UnknownNode, at, "Unknown node", "The network %s has no node %s.%s", suggest.Quote(network.Name), suggest.Quote(name), advice))
+}
+
+func (n *Network) nearestNode(name string) string {
+	for id, known := range n.named.NodeNames {
+		if n.named.Looks[int32(id)].Label == name {
+			return " That is the label of node " + suggest.Quote(known) + ": use that name, or set node_key in a GraphML import."
+		}
+	}
+	return suggest.DidYouMean(name, n.named.NodeNames)
+}

@@ -1,0 +1,99 @@
+package hclspec
+
+import (
+	"cmp"
+	"errors"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/hcl/v2"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+	"github.com/dmcpi/dmcpi/hclspec/internal/files"
+	"github.com/dmcpi/dmcpi/hclspec/internal/syntax"
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/suggest"
+	"github.com/dmcpi/dmcpi/internal/textfile"
+)
+
+// maxSourceBytes bounds all HCL together: parsing takes a hundred times its size in memory.
+const maxSourceBytes = 16 << 20
+
+// reader finds, decodes and parses source files.
+type reader struct {
+	opts    Options
+	store   *files.Store
+	report  diag.List
+	sources sources
+	// saved holds the files as they are on disk.
+	saved     map[string][]byte
+	remaining int64
+}
+
+func newReader(opts Options) *reader {
+	return &reader{opts: opts, sources: sources{}, saved: map[string][]byte{}, remaining: maxSourceBytes}
+}
+
+// findConfiguration returns the configuration's files, and the way to open them.
+func (r *reader) findConfiguration() ([]string, func(string) (files.File, error)) {
+	var err error
+	if r.store, err = files.New(r.opts.Dir, r.opts.Files); err != nil {
+		r.report.Add(diag.Error(codes.FileUnreadable, hcl.Range{}, "No working directory", "The working directory cannot be found: %s.", err))
+		return nil, nil
+	}
+	root := r.store.Name(cmp.Or(r.opts.Path, "."))
+	all, isDir := r.store.List(root)
+	if !isDir && root != "." {
+		r.store.Allow(path.Dir(root))
+		return []string{root}, r.store.OpenGiven
+	}
+	r.store.Allow(root)
+	names := slices.DeleteFunc(slices.Clone(all), func(name string) bool {
+		// Editors keep their locks and backups in hidden files.
+		return strings.HasPrefix(path.Base(name), ".") || !strings.HasSuffix(name, ".dmcpi.hcl") && !strings.HasSuffix(name, ".dmcpi.json")
+	})
+	if len(names) == 0 {
+		advice := "Create one, such as main.dmcpi.hcl, or give the path of another directory or file."
+		if i := slices.IndexFunc(all, func(name string) bool { return strings.HasSuffix(name, ".hcl") }); i >= 0 {
+			advice = "To read " + suggest.Quote(all[i]) + ", rename it or give its path."
+		}
+		r.report.Add(diag.Error(codes.NoConfiguration, hcl.Range{}, "No configuration",
+			"The directory %s has no *.dmcpi.hcl or *.dmcpi.json file. %s", suggest.Quote(root), advice))
+	}
+	return names, r.store.Open
+}
+
+func (r *reader) readConfiguration() []hcl.Body {
+	var bodies []hcl.Body
+	names, open := r.findConfiguration()
+	for _, name := range names {
+		bodies = append(bodies, r.parse(name, open))
+	}
+	return bodies
+}
+
+// parse returns nil once it has reported an error.
+func (r *reader) parse(name string, open func(string) (files.File, error)) hcl.Body {
+	file, err := open(name)
+	var text []byte
+	if err == nil {
+		r.saved[name], err = file.ReadAll(r.remaining)
+	}
+	if errors.Is(err, files.ErrTooLarge) {
+		start := hcl.Range{Filename: name, Start: hcl.InitialPos, End: hcl.InitialPos}
+		r.report.Add(diag.Limit(start, "With this file, the HCL source is larger than the limit of 16 MiB in all. Put the arcs in a CSV file, and read it with an import block."))
+		return nil
+	}
+	if err == nil {
+		text, err = textfile.Decode(r.saved[name])
+	}
+	if err != nil {
+		r.report.Add(r.store.Explain(err, name, hcl.Range{}))
+		return nil
+	}
+	r.sources[name], r.remaining = text, r.remaining-int64(len(r.saved[name]))
+	body, diags := syntax.ParseFile(text, name)
+	r.report.Add(diags...)
+	return body
+}

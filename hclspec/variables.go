@@ -1,0 +1,179 @@
+package hclspec
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/ext/typeexpr"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+	"github.com/dmcpi/dmcpi/hclspec/internal/eval"
+	"github.com/dmcpi/dmcpi/hclspec/internal/syntax"
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/suggest"
+)
+
+// variable is a variable block.
+type variable struct {
+	name        string
+	at          hcl.Range
+	description string
+	kind        cty.Type
+	// optionals holds the defaults of optional() attributes, if there are any.
+	optionals   *typeexpr.Defaults
+	validations []rule
+	// given is the value that counts so far: at first the default, if there is one.
+	given *givenValue
+}
+
+// givenValue is a variable's value before it has its type.
+type givenValue struct {
+	value cty.Value
+	at    hcl.Range
+	// origin words where it came from.
+	origin string
+}
+
+var variableSchema = &hcl.BodySchema{Attributes: optional("type", "default", "description"), Blocks: []hcl.BlockHeaderSchema{{Type: "validation"}}}
+
+func (l *loader) loadVariables(blocks hcl.Blocks) eval.Namespace {
+	declared := map[string]*variable{}
+	for _, block := range blocks {
+		if l.define("variable", block.Labels[0], block.DefRange) {
+			declared[block.Labels[0]] = l.declareVariable(block)
+		}
+	}
+	l.applyInputs(declared)
+	values := eval.Namespace{}
+	names := slices.Sorted(maps.Keys(declared))
+	for _, name := range names {
+		values[name] = l.typedValue(declared[name])
+	}
+	var scope *eval.Scope
+	scope = scope.With("var", maps.Clone(values))
+	for _, name := range names {
+		for _, validation := range declared[name].validations {
+			if holds, message, ok := l.judge(validation, scope); ok && !holds {
+				values[name] = eval.Failed
+				l.report.Add(diag.Error(codes.InvalidVariable, validation.condition.Expr.Range(), "Invalid value for variable",
+					"%s\n\nvar.%s is %s, from %s.", message, name, eval.Describe(declared[name].given.value), declared[name].given.origin))
+			}
+		}
+	}
+	return values
+}
+
+func (l *loader) declareVariable(block *hcl.Block) *variable {
+	content := l.content(block.Body, variableSchema)
+	v := &variable{name: block.Labels[0], at: block.DefRange, kind: cty.DynamicPseudoType, description: l.name(content.Attributes["description"], nil)}
+	if !hclsyntax.ValidIdentifier(v.name) {
+		l.report.Add(diag.Error(codes.InvalidValue, block.LabelRanges[0], "Invalid variable name", "Start it with a letter, and use only letters, digits, _ and -."))
+	}
+	if attribute := content.Attributes["type"]; attribute != nil {
+		v.kind, v.optionals = l.variableType(attribute.Expr)
+	}
+	if attribute := content.Attributes["default"]; attribute != nil {
+		value, _ := l.value(attribute, nil)
+		v.given = &givenValue{value, attribute.Expr.Range(), "its default"}
+		v.given.value = l.typedValue(v) // a wrong default is a mistake even when it is overridden
+	}
+	for _, validation := range content.Blocks {
+		if r, ok := l.rule(validation); ok {
+			v.validations = append(v.validations, r)
+		}
+	}
+	return v
+}
+
+func (l *loader) variableType(expr hcl.Expression) (cty.Type, *typeexpr.Defaults) {
+	native, diags := syntax.Unquoted(expr)
+	if !l.report.Add(diags...) || !l.settleOptionals(native) {
+		return cty.DynamicPseudoType, nil
+	}
+	kind, optionals, diags := typeexpr.TypeConstraintWithDefaults(native)
+	if !l.report.Add(diag.Coded(diags, codes.InvalidVariable)...) {
+		return cty.DynamicPseudoType, nil
+	}
+	return kind, optionals
+}
+
+// settleOptionals replaces the default in each optional(type, default) with its
+// value, which the library would evaluate with no guard.
+func (l *loader) settleOptionals(expr hclsyntax.Expression) bool {
+	var calls []*hclsyntax.FunctionCallExpr
+	_ = hclsyntax.VisitAll(expr, func(node hclsyntax.Node) hcl.Diagnostics {
+		if call, ok := node.(*hclsyntax.FunctionCallExpr); ok && call.Name == "optional" && len(call.Args) > 1 {
+			calls = append(calls, call)
+		}
+		return nil
+	})
+	for _, call := range slices.Backward(calls) {
+		at := call.Args[1].Range()
+		kind, _, diags := typeexpr.TypeConstraintWithDefaults(call.Args[0])
+		value, ok := l.evaluator.Eval(call.Args[1], nil, &l.report)
+		if !l.report.Add(diag.Coded(diags, codes.InvalidVariable)...) || !ok {
+			return false
+		}
+		value, err := l.evaluator.Convert(value, kind)
+		if err != nil {
+			return l.report.Add(eval.At(err, at))
+		}
+		call.Args[1] = &hclsyntax.LiteralValueExpr{Val: value, SrcRange: at}
+	}
+	return true
+}
+
+func (l *loader) typedValue(v *variable) cty.Value {
+	if v.given == nil {
+		about := ""
+		if v.description != "" {
+			about = " (" + v.description + ")"
+		}
+		l.report.Add(diag.Error(codes.MissingVariable, v.at, "No value for variable",
+			"var.%s%s has no default. Set it with --var %[1]s=VALUE, a --var-file or DMCPI_VAR_%[1]s.", v.name, about))
+		return eval.Failed
+	}
+	value := v.given.value
+	if !value.IsKnown() {
+		return eval.Failed
+	}
+	if v.optionals != nil && !value.IsNull() {
+		value = v.optionals.Apply(value)
+	}
+	typed, err := l.evaluator.Convert(value, v.kind)
+	if err != nil {
+		d := eval.At(err, v.given.at)
+		if diag.ExtraOf(d).Code == codes.InvalidValue {
+			d = diag.Error(codes.InvalidVariable, v.given.at, "Invalid value for variable",
+				"var.%s, from %s, is not of type %s. %s", v.name, v.given.origin, typeexpr.TypeString(v.kind), d.Detail)
+		}
+		l.report.Add(d)
+		return eval.Failed
+	}
+	if name, known := droppedAttribute(value, v.kind); name != "" {
+		l.report.Add(diag.Warning(codes.InvalidVariable, v.given.at, "Attribute ignored",
+			"The type of var.%s has no attribute %s, so its value is dropped.%s", v.name, suggest.Quote(name), suggest.OneOf(name, known)))
+	}
+	return typed
+}
+
+// droppedAttribute finds an attribute that conversion drops in silence, as it would a misspelt min_capacity.
+func droppedAttribute(value cty.Value, kind cty.Type) (name string, known []string) {
+	if value.IsNull() || !value.CanIterateElements() || !kind.IsObjectType() && !kind.IsCollectionType() {
+		return "", nil
+	}
+	for it := value.ElementIterator(); name == "" && it.Next(); {
+		switch key, element := it.Element(); {
+		case kind.IsCollectionType():
+			name, known = droppedAttribute(element, kind.ElementType())
+		case kind.HasAttribute(key.AsString()):
+			name, known = droppedAttribute(element, kind.AttributeType(key.AsString()))
+		default:
+			name, known = key.AsString(), slices.Sorted(maps.Keys(kind.AttributeTypes()))
+		}
+	}
+	return name, known
+}

@@ -1,0 +1,94 @@
+// Package codes lists the diagnostic codes. Programs match on them, so a released
+// code keeps its name and meaning. docs/diagnostics.md explains each.
+package codes
+
+// Files and syntax.
+const (
+	NoConfiguration     = "no_configuration"
+	FileUnreadable      = "file_unreadable"
+	FileNotAllowed      = "file_not_allowed"
+	InvalidEncoding     = "invalid_encoding"
+	SyntaxError         = "syntax_error"
+	UnsupportedArgument = "unsupported_argument"
+	UnsupportedBlock    = "unsupported_block"
+	MissingArgument     = "missing_argument"
+	DuplicateDefinition = "duplicate_definition"
+	LimitExceeded       = "limit_exceeded"
+)
+
+// Expressions and variables.
+const (
+	InvalidExpression  = "invalid_expression"
+	InvalidValue       = "invalid_value"
+	InvalidNumber      = "invalid_number"
+	DivisionByZero     = "division_by_zero"
+	UnknownReference   = "unknown_reference"
+	UnknownFunction    = "unknown_function"
+	MixedComparison    = "mixed_comparison"
+	LocalCycle         = "local_cycle"
+	MissingVariable    = "missing_variable"
+	UndeclaredVariable = "undeclared_variable"
+	InvalidVariable    = "invalid_variable"
+)
+
+// Networks and imports.
+const (
+	UnknownNode        = "unknown_node"
+	DuplicateNode      = "duplicate_node"
+	DuplicateArc       = "duplicate_arc"
+	FloorAboveCapacity = "floor_above_capacity"
+	MissingCapacity    = "missing_capacity"
+	SelfLoop           = "self_loop"
+	EmptyNetwork       = "empty_network"
+	UnknownFormat      = "unknown_format"
+	MalformedData      = "malformed_data"
+	UnsupportedData    = "unsupported_data"
+	UnknownColumn      = "unknown_column"
+	AmbiguousColumn    = "ambiguous_column"
+	UnusedColumn       = "unused_column"
+	InvalidCell        = "invalid_cell"
+	AmbiguousNumber    = "ambiguous_number"
+	EmptyImport        = "empty_import"
+)
+
+// Defenses and plans.
+const (
+	NoDefense            = "no_defense"
+	UnknownDefense       = "unknown_defense"
+	EmptyForEach         = "empty_for_each"
+	SourceIsTarget       = "source_is_target"
+	BudgetOrGoal         = "budget_or_goal"
+	InvalidAttacker      = "invalid_attacker"
+	UnsupportedAlgorithm = "unsupported_algorithm"
+	GoalUnreachable      = "goal_unreachable"
+	AttackerCircles      = "attacker_circles"
+	AttackerStranded     = "attacker_stranded"
+	NoRoute              = "no_route"
+	CheckFailed          = "check_failed"
+	ConstantCheck        = "constant_check"
+)
+
+// Saved plans. A code that starts with DriftPrefix means that the plan no longer holds.
+const (
+	DriftPrefix = "drift_"
+
+	InvalidSavedPlan  = "invalid_saved_plan"
+	UnverifiedDefense = "unverified_defense"
+	DriftCapacity     = "drift_capacity"
+	DriftBudget       = "drift_budget"
+	DriftFloor        = "drift_floor"
+	DriftArcGone      = "drift_arc_gone"
+	DriftDefenseGone  = "drift_defense_gone"
+)
+
+// Running.
+const (
+	InvalidUsage   = "invalid_usage"
+	WriteFailed    = "write_failed"
+	Timeout        = "timeout"
+	Interrupted    = "interrupted"
+	MemoryExceeded = "memory_exceeded"
+	PluginFailed   = "plugin_failed"
+	ReplayMismatch = "replay_mismatch"
+	InternalError  = "internal_error"
+)

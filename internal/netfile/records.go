@@ -1,0 +1,128 @@
+package netfile
+
+import (
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/dmcpi/dmcpi/internal/textfile"
+)
+
+// recordReader splits text into the records of RFC 4180. Unlike encoding/csv it
+// allocates nothing for a row, bounds a row's size, and lets spaces stand around
+// a quoted cell.
+type recordReader struct {
+	*lineReader
+	delimiter byte
+	row       Row
+}
+
+// read fills r.row with the next record that is not blank.
+func (r *recordReader) read() error {
+	for {
+		text, err := r.peek(0)
+		if err != nil {
+			return err
+		}
+		row := &r.row
+		row.Text, row.Cells, row.offsets = text, row.Cells[:0], row.offsets[:0]
+		lines := 1
+		if strings.IndexByte(text, '"') < 0 {
+			r.splitPlain()
+		} else if err = r.splitQuoted(); err == nil {
+			lines += strings.Count(row.Text, "\n")
+		} else {
+			return err
+		}
+		row.Start = r.consume(row.Text, lines)
+		if usedWidth(row.Cells) > 0 {
+			return nil
+		}
+	}
+}
+
+func (r *recordReader) add(offset int, cell string) {
+	r.row.Cells = append(r.row.Cells, textfile.Trim(cell))
+	r.row.offsets = append(r.row.offsets, offset)
+}
+
+func (r *recordReader) splitPlain() {
+	text := r.row.Text
+	for start := 0; ; {
+		size := strings.IndexByte(text[start:], r.delimiter)
+		if size < 0 {
+			r.add(start, text[start:])
+			return
+		}
+		r.add(start, text[start:start+size])
+		start += size + 1
+	}
+}
+
+func (r *recordReader) splitQuoted() error {
+	for start := 0; start <= len(r.row.Text); {
+		first := r.skipSpaces(start)
+		if !strings.HasPrefix(r.row.Text[first:], `"`) {
+			// A quote inside a cell, as in 19" rack, is only text.
+			cell, _, _ := strings.Cut(r.row.Text[start:], string(r.delimiter))
+			r.add(start, cell)
+			start += len(cell) + 1
+			continue
+		}
+		closing, err := r.closingQuote(first + 1)
+		if err != nil {
+			return err
+		}
+		r.add(first, strings.ReplaceAll(r.row.Text[first+1:closing], `""`, `"`))
+		end := r.skipSpaces(closing + 1)
+		if end < len(r.row.Text) && r.row.Text[end] != r.delimiter {
+			return r.quoteFault(`Text follows a quoted cell's closing quote. Write a quote inside a quoted cell twice: "".`)
+		}
+		start = end + 1
+	}
+	return nil
+}
+
+func (r *recordReader) skipSpaces(i int) int {
+	text := r.row.Text
+	for i < len(text) && text[i] != r.delimiter && (text[i] == ' ' || text[i] == '\t') {
+		i++
+	}
+	return i
+}
+
+// closingQuote finds the end of a quoted cell, adding lines to the row until it does.
+func (r *recordReader) closingQuote(from int) (int, error) {
+	for {
+		i := strings.IndexByte(r.row.Text[from:], '"')
+		if i >= 0 && !strings.HasPrefix(r.row.Text[from+i+1:], `"`) {
+			return from + i, nil
+		}
+		if i >= 0 {
+			from += i + 2
+			continue
+		}
+		from = len(r.row.Text)
+		text, err := r.peek(from + 1)
+		if errors.Is(err, io.EOF) {
+			return 0, r.quoteFault("A quote on this row is never closed. Close it, or remove it.")
+		}
+		if err != nil {
+			return 0, err
+		}
+		r.row.Text = text
+	}
+}
+
+func (r *recordReader) quoteFault(detail string) error {
+	return malformed(r.next, r.row.Text, "%s", detail)
+}
+
+// usedWidth counts cells up to the last that is not empty.
+func usedWidth(cells []string) int {
+	width := len(cells)
+	for width > 0 && cells[width-1] == "" {
+		width--
+	}
+	return width
+}

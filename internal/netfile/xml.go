@@ -1,0 +1,96 @@
+package netfile
+
+import (
+	"encoding/xml"
+	"errors"
+	"io"
+
+	"github.com/dmcpi/dmcpi/internal/codes"
+)
+
+const maxXMLDepth = 200
+
+// xmlReader walks elements, and bounds their nesting.
+type xmlReader struct {
+	decoder *xml.Decoder
+	depth   int
+}
+
+// element is a start tag and its place.
+type element struct {
+	xml.StartElement
+	at Position
+}
+
+func newXMLReader(source io.Reader) xmlReader {
+	decoder := xml.NewDecoder(source)
+	// The text is already UTF-8, whatever it declares.
+	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
+	return xmlReader{decoder: decoder}
+}
+
+func (e element) attr(name string) string {
+	for _, a := range e.Attr {
+		if a.Name.Local == name && a.Name.Space == "" {
+			return a.Value
+		}
+	}
+	return ""
+}
+
+func (x *xmlReader) position() Position {
+	line, column := x.decoder.InputPos()
+	return Position{Byte: x.decoder.InputOffset(), Line: int32(line), Column: int32(column)}
+}
+
+// child returns the next element in the current one, or false at its end. The
+// text that it passes is appended to text, if that is not nil.
+func (x *xmlReader) child(text *[]byte) (element, bool, error) {
+	for {
+		at := x.position()
+		token, err := x.decoder.Token()
+		if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
+			return element{}, false, malformed(x.position(), "", "The file is not well-formed XML: %s. Export it again.", syntax.Msg)
+		}
+		if errors.Is(err, io.EOF) {
+			return element{}, false, nil
+		}
+		if err != nil {
+			return element{}, false, err
+		}
+		switch token := token.(type) {
+		case xml.StartElement:
+			if x.depth++; x.depth > maxXMLDepth {
+				return element{}, false, &Error{Code: codes.LimitExceeded, At: at, Detail: "Elements are nested past the limit of 200 levels. Flatten the file."}
+			}
+			return element{token, at}, true, nil
+		case xml.EndElement:
+			x.depth--
+			return element{}, false, nil
+		case xml.CharData:
+			if text != nil {
+				*text = append(*text, token...)
+			}
+		}
+	}
+}
+
+// children calls visit, which must read its element to the end, for each element
+// in the current one. It returns the text before the first of them.
+func (x *xmlReader) children(visit func(element) error) (string, error) {
+	var text []byte
+	for into := &text; ; into = nil {
+		e, found, err := x.child(into)
+		if err != nil || !found {
+			return string(text), err
+		}
+		if err := visit(e); err != nil {
+			return "", err
+		}
+	}
+}
+
+func (x *xmlReader) skip(element) error {
+	_, err := x.children(x.skip)
+	return err
+}

@@ -1,0 +1,70 @@
+// Package suggest words the help that follows a wrong name.
+package suggest
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/agext/levenshtein"
+)
+
+// Nearest returns the candidate that given is most likely a slip for, if any is.
+func Nearest(given string, candidates []string) (string, bool) {
+	const longestName = 200
+	if len(given) > longestName {
+		return "", false
+	}
+	lower := strings.ToLower(given)
+	best, bestDistance := "", min(2, (utf8.RuneCountInString(given)+1)/2)+1
+	for _, candidate := range candidates {
+		if gap := len(candidate) - len(given); gap > 4 || gap < -4 {
+			continue
+		}
+		if distance := levenshtein.Distance(lower, strings.ToLower(candidate), nil); distance < bestDistance {
+			best, bestDistance = candidate, distance
+		}
+	}
+	return best, best != ""
+}
+
+// DidYouMean returns a sentence, with a leading space, that offers the nearest
+// candidate. It is empty if none is near.
+func DidYouMean(given string, candidates []string) string {
+	if name, ok := Nearest(given, candidates); ok {
+		return fmt.Sprintf(" Did you mean %s?", Quote(name))
+	}
+	return ""
+}
+
+// OneOf returns sentences, with a leading space, that offer the nearest candidate
+// and list them all.
+func OneOf(given string, candidates []string) string {
+	if len(candidates) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%s The choices are %s.", DidYouMean(given, candidates), List(candidates))
+}
+
+// List quotes names, and counts those past the first few dozen.
+func List(names []string) string {
+	const most = 40
+	var quoted []string
+	for _, name := range names[:min(len(names), most)] {
+		quoted = append(quoted, Quote(name))
+	}
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(names)-most)
+	}
+	return strings.Join(quoted, ", ")
+}
+
+// Quote quotes a user's text for a message, cutting it short if it is long.
+func Quote(text string) string {
+	const most = 80
+	if len(text) > most && utf8.RuneCountInString(text) > most {
+		text = fmt.Sprintf("%.*s…", most, text)
+	}
+	return strconv.Quote(text)
+}

@@ -1,0 +1,28 @@
+package textfile
+
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// Trim drops the spaces around text, those that cannot be seen too.
+func Trim(text string) string {
+	if n := len(text); n == 0 || text[0]-'!' <= '~'-'!' && text[n-1]-'!' <= '~'-'!' {
+		return text
+	}
+	return strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' })
+}
+
+// Name gives the one spelling of a name: trimmed, with its accents composed.
+func Name(text string) string {
+	text = Trim(text)
+	for i := range len(text) {
+		if text[i] >= utf8.RuneSelf {
+			return norm.NFC.String(text)
+		}
+	}
+	return text
+}
