@@ -13,7 +13,9 @@ import (
 var selfFields = map[string]func(*Defense, *solver.Plan) cty.Value{
 	"name":    func(d *Defense, _ *solver.Plan) cty.Value { return cty.StringVal(d.Name) },
 	"network": func(d *Defense, _ *solver.Plan) cty.Value { return cty.StringVal(d.Network.Name) },
-	"source":  func(d *Defense, _ *solver.Plan) cty.Value { return cty.StringVal(d.Network.Node(d.Problem.Source).Name) },
+	"source": func(d *Defense, _ *solver.Plan) cty.Value {
+		return cty.StringVal(d.Network.Node(d.Problem.Source).Name)
+	},
 	"targets": func(d *Defense, _ *solver.Plan) cty.Value { return d.Network.nodeList(d.Problem.Targets) },
 	"budget": func(d *Defense, _ *solver.Plan) cty.Value {
 		if d.Problem.Goal != nil {

@@ -33,8 +33,9 @@ var (
 // Store finds files by the names that diagnostics show: with forward slashes, and
 // relative to the working directory where that is possible.
 type Store struct {
-	workingDir string
-	memory     map[string][]byte
+	// workingDir has its symbolic links resolved, so that .. means what it does to the system.
+	workingDir, givenDir string
+	memory               map[string][]byte
 	// allowed holds folders with their symbolic links resolved.
 	allowed []string
 }
@@ -51,7 +52,10 @@ func New(workingDir string, memory map[string][]byte) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{workingDir: dir}
+	s := &Store{workingDir: dir, givenDir: dir}
+	if resolved, err := filepath.EvalSymlinks(dir); err == nil {
+		s.workingDir = resolved
+	}
 	if len(memory) > 0 {
 		s.memory = map[string][]byte{}
 	}
@@ -71,8 +75,10 @@ func (s *Store) Allow(dir string) {
 
 // Name returns the store's name for a path.
 func (s *Store) Name(given string) string {
-	if relative, err := filepath.Rel(s.workingDir, given); err == nil && filepath.IsLocal(relative) {
-		given = relative
+	for _, dir := range []string{s.givenDir, s.workingDir} {
+		if relative, err := filepath.Rel(dir, given); err == nil && filepath.IsLocal(relative) {
+			given = relative
+		}
 	}
 	return filepath.ToSlash(filepath.Clean(given))
 }

@@ -1,0 +1,117 @@
+// Package cli is the dmcpi command. It is a host like any other: it reaches the
+// engine over RPC alone.
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/render"
+	"github.com/dmcpi/dmcpi/internal/version"
+	"github.com/dmcpi/dmcpi/plugin"
+)
+
+// app is one run of the command.
+type app struct {
+	// name is how the user calls the command: dmcpi, or kubectl dmcpi.
+	name    string
+	request plugin.Request
+
+	pluginPath    string
+	timeout       time.Duration
+	noColor       bool
+	format        render.Format
+	failOnWarning bool
+
+	exitCode int
+}
+
+// Main runs the command, and returns its exit code.
+func Main() int {
+	a := &app{name: "dmcpi", format: render.Text}
+	if strings.HasPrefix(filepath.Base(os.Args[0]), "kubectl-") {
+		a.name = "kubectl dmcpi"
+	}
+	root := a.rootCommand()
+	args := withTwoDashes(root, os.Args[1:])
+	root.SetArgs(args)
+	command, err := root.ExecuteC()
+	if err == nil {
+		return a.exitCode
+	}
+	fault, known := errors.AsType[*failure](err)
+	if !known {
+		fault = usage("%s. Run %s --help for the usage.", capitalise(strings.TrimRight(err.Error(), ".\n")), command.CommandPath())
+	}
+	// The flags may not have been read as far as this one.
+	if asksForJSON(args) {
+		a.format = render.JSON
+	}
+	a.finish(&plugin.Report{FormatVersion: plugin.FormatVersion, Diagnostics: []plugin.Diagnostic{fault.Diagnostic}}, nil)
+	return a.exitCode
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "dmcpi",
+		Short: "Network defense plans as code",
+		Long: a.name + ` works out which arcs of a network to throttle, within a budget, so that
+an attacker gets the least capacity to a target. It reads *.dmcpi.hcl files, and
+needs no server or cluster.
+
+Exit codes: 0 passed; 1 error; 2 a check failed, a saved plan no longer holds, or
+there is a warning under --fail-on-warning.`,
+		Example:       a.examples("plan", "plan network/ --var budget=40 --out plan.json", "verify plan.json network/"),
+		Version:       version.String(),
+		Annotations:   map[string]string{cobra.CommandDisplayNameAnnotation: a.name},
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetVersionTemplate("dmcpi {{.Version}}\n")
+	flags := root.PersistentFlags()
+	flags.StringVar(&a.pluginPath, "plugin", "", "load this plugin `FILE` in place of the built-in one (or set DMCPI_PLUGIN)")
+	flags.Var((*timeoutFlag)(&a.timeout), "timeout", "give up after this `DURATION`, such as 30s or 5m")
+	flags.BoolVar(&a.noColor, "no-color", false, "never use colour (or set NO_COLOR)")
+	root.AddCommand(a.planCommand(), a.validateCommand(), a.frontierCommand(), a.showCommand(), a.verifyCommand(), a.graphCommand(), a.fmtCommand(), a.versionCommand())
+	root.InitDefaultCompletionCmd()
+	return root
+}
+
+func (a *app) examples(lines ...string) string {
+	return "  " + a.name + " " + strings.Join(lines, "\n  "+a.name+" ")
+}
+
+// setPath takes the optional PATH argument.
+func (a *app) setPath(args []string) {
+	a.request.Path = cmp.Or(slices.Concat(args, []string{"."})...)
+}
+
+// failure is an error of the host's own, shown like the plugin's.
+type failure struct{ plugin.Diagnostic }
+
+// Error implements the error interface.
+func (f *failure) Error() string { return f.Detail }
+
+func fail(code, summary, detail string, args ...any) *failure {
+	return &failure{plugin.Diagnostic{Severity: plugin.SeverityError, Code: code, Summary: summary, Detail: fmt.Sprintf(detail, args...)}}
+}
+
+func usage(detail string, args ...any) *failure {
+	return fail(codes.InvalidUsage, "Invalid usage", detail, args...)
+}
+
+func capitalise(text string) string {
+	if text == "" || text[0] < 'a' || text[0] > 'z' {
+		return text
+	}
+	return strings.ToUpper(text[:1]) + text[1:]
+}

@@ -1,0 +1,40 @@
+package cli
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+// withTwoDashes lets -json stand for --json, as in Terraform.
+func withTwoDashes(root *cobra.Command, args []string) []string {
+	takesValue := map[string]bool{}
+	for _, command := range append(root.Commands(), root) {
+		command.LocalFlags().VisitAll(func(flag *pflag.Flag) { takesValue[flag.Name] = flag.NoOptDefVal == "" })
+	}
+	args = slices.Clone(args)
+	for i := 0; i < len(args) && args[i] != "--"; i++ {
+		if !strings.HasPrefix(args[i], "-") {
+			continue
+		}
+		name, _, hasValue := strings.Cut(strings.TrimLeft(args[i], "-"), "=")
+		if len(name) > 1 && !strings.HasPrefix(args[i], "--") {
+			args[i] = "-" + args[i]
+		}
+		if takesValue[name] && !hasValue {
+			i++
+		}
+	}
+	return args
+}
+
+func asksForJSON(args []string) bool {
+	for i, arg := range args {
+		if arg == "--json" || arg == "--json=true" || arg == "--format=json" || arg == "json" && i > 0 && args[i-1] == "--format" {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,75 @@
+package cli
+
+import (
+	"crypto/rand"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"syscall"
+
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/plugin"
+)
+
+// withoutPath drops the name of a file from an error, for a message that has it already.
+func withoutPath(err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathErr.Err
+	}
+	return err
+}
+
+func readSavedPlan(name string) (*plugin.Report, error) {
+	file, err := os.Open(name)
+	if err != nil {
+		return nil, fail(codes.FileUnreadable, "Cannot read file", "%q cannot be read: %s. Save a plan with plan --out.", name, withoutPath(err))
+	}
+	defer file.Close()
+	report, err := plugin.ReadReport(file)
+	if err != nil {
+		return nil, fail(codes.InvalidSavedPlan, "Invalid saved plan", "%q cannot be used: %s.", name, withoutPath(err))
+	}
+	return report, nil
+}
+
+// replaceFile writes a file whole or not at all, and keeps its mode and any symbolic link to it.
+func replaceFile(name string, write func(io.Writer) error) *failure {
+	// Held back until the temporary file is gone.
+	held := make(chan os.Signal, 1)
+	signal.Notify(held, os.Interrupt, syscall.SIGTERM)
+	defer signal.Stop(held)
+	if err := writeAndRename(name, write); err != nil {
+		return fail(codes.WriteFailed, "Cannot write file", "%q cannot be written: %s. It is as it was.", name, withoutPath(err))
+	}
+	return nil
+}
+
+func writeAndRename(name string, write func(io.Writer) error) error {
+	if target, err := filepath.EvalSymlinks(name); err == nil {
+		name = target
+	}
+	old, err := os.Stat(name)
+	exists := err == nil
+	if exists && !old.Mode().IsRegular() {
+		return errors.New("it is not a regular file")
+	}
+	temporary := filepath.Join(filepath.Dir(name), ".dmcpi-"+rand.Text())
+	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return err
+	}
+	defer os.Remove(temporary)
+	if exists {
+		err = file.Chmod(old.Mode().Perm())
+	}
+	if err == nil {
+		err = write(file)
+	}
+	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	return os.Rename(temporary, name)
+}

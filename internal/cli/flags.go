@@ -1,0 +1,110 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dmcpi/dmcpi/internal/render"
+	"github.com/dmcpi/dmcpi/plugin"
+)
+
+// reportFormats are those that any report can be written in.
+var reportFormats = []render.Format{render.Text, render.JSON, render.Markdown, render.SARIF, render.GitHub, render.HTML}
+
+// addConfigurationFlags keeps --var and --var-file in one list, since the last one given wins.
+func (a *app) addConfigurationFlags(command *cobra.Command) {
+	command.Flags().Func("var", "set a variable, as `NAME=VALUE` (or set DMCPI_VAR_NAME); repeatable", func(text string) error {
+		name, value, found := strings.Cut(text, "=")
+		if !found || name == "" {
+			return errors.New("write it as NAME=VALUE")
+		}
+		a.request.Variables = append(a.request.Variables, plugin.Variable{Name: name, Value: value})
+		return nil
+	})
+	command.Flags().Func("var-file", "set variables from an HCL or JSON `FILE`; repeatable", func(name string) error {
+		if name == "" {
+			return errors.New("give a file")
+		}
+		a.request.Variables = append(a.request.Variables, plugin.Variable{File: name})
+		return nil
+	})
+	command.Flags().StringArrayVar(&a.request.Defenses, "defense", nil, "work only on the defense of this `NAME`; repeatable")
+	command.Flags().BoolVar(&a.failOnWarning, "fail-on-warning", false, "exit 2 if there is a warning")
+}
+
+func (a *app) addFormatFlags(command *cobra.Command, formats ...render.Format) {
+	var names []string
+	for _, format := range formats {
+		names = append(names, string(format))
+	}
+	chosen := false
+	choose := func(name string) error {
+		switch {
+		case !slices.Contains(names, name):
+			return fmt.Errorf("the formats here are %s", strings.Join(names, ", "))
+		case chosen && a.format != render.Format(name):
+			return fmt.Errorf("the format is already %s; give only one", a.format)
+		}
+		a.format, chosen = render.Format(name), true
+		return nil
+	}
+	command.Flags().Func("format", "write this `FORMAT`: "+strings.Join(names, ", ")+" (default text)", choose)
+	command.Flags().BoolFunc("json", "the same as --format json", func(text string) error {
+		if on, err := strconv.ParseBool(text); err != nil || !on {
+			return err
+		}
+		return choose(string(render.JSON))
+	})
+	complete(command, "format", names...)
+}
+
+func complete(command *cobra.Command, flag string, choices ...string) {
+	// It fails only for a flag that does not exist, which the completion tests would show.
+	_ = command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp))
+}
+
+// arguments checks the number of a command's arguments. The first is needed if it is named.
+func arguments(needed string, most int) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		switch {
+		case needed != "" && len(args) == 0:
+			return errors.New("give " + needed)
+		case len(args) > most:
+			return fmt.Errorf("the argument %q is one too many; to read several files, give their directory", args[most])
+		}
+		return nil
+	}
+}
+
+// timeoutFlag is a duration, in seconds if it has no unit.
+type timeoutFlag time.Duration
+
+// Set implements pflag.Value.
+func (t *timeoutFlag) Set(text string) error {
+	duration, err := time.ParseDuration(text)
+	if err != nil {
+		duration, err = time.ParseDuration(text + "s")
+	}
+	if err != nil || duration < 0 {
+		return errors.New("give a duration such as 30s or 5m, or 0 for none")
+	}
+	*t = timeoutFlag(duration)
+	return nil
+}
+
+// String implements pflag.Value.
+func (t *timeoutFlag) String() string {
+	if *t == 0 {
+		return ""
+	}
+	return time.Duration(*t).String()
+}
+
+// Type implements pflag.Value.
+func (*timeoutFlag) Type() string { return "duration" }

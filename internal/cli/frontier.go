@@ -1,0 +1,43 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/dmcpi/dmcpi/internal/render"
+	"github.com/dmcpi/dmcpi/plugin"
+)
+
+func (a *app) frontierCommand() *cobra.Command {
+	var points int
+	command := &cobra.Command{
+		Use:   "frontier [PATH]",
+		Short: "Show what each budget buys",
+		Long: `Show the lowest capacity at evenly spaced budgets, from nothing to the budget past
+which money buys nothing. Each point is an exact optimum. Checks do not run.`,
+		Example: a.examples("frontier", "frontier network/ --defense perimeter --points 21 --format csv"),
+		Args:    arguments("", 1),
+		RunE: func(_ *cobra.Command, args []string) error {
+			a.setPath(args)
+			if err := a.setPoints(points); err != nil {
+				return err
+			}
+			return a.run((*plugin.Client).Frontier)
+		},
+	}
+	a.addConfigurationFlags(command)
+	a.addFormatFlags(command, render.Text, render.JSON, render.CSV)
+	addPointsFlag(command, &points)
+	return command
+}
+
+func addPointsFlag(command *cobra.Command, points *int) {
+	command.Flags().IntVar(points, "points", 11, "give the frontier `N` points")
+}
+
+// setPoints refuses 0, which in a request means the default.
+func (a *app) setPoints(points int) error {
+	if a.request.FrontierPoints = points; points < 2 {
+		return usage("--points must be at least 2, not %d.", points)
+	}
+	return nil
+}

@@ -1,0 +1,61 @@
+package cli
+
+import (
+	"os"
+	"slices"
+
+	"golang.org/x/term"
+
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/render"
+	"github.com/dmcpi/dmcpi/plugin"
+)
+
+func isTerminal(file *os.File) bool {
+	return term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb"
+}
+
+func (a *app) optionsFor(file *os.File) render.Options {
+	dir, _ := os.Getwd() // without it, paths stay as they are
+	return render.Options{Color: !a.noColor && os.Getenv("NO_COLOR") == "" && isTerminal(file), WorkingDir: dir}
+}
+
+// run is the whole of a command that sends one request and shows the report.
+func (a *app) run(send method) error {
+	report, err := a.call(send)
+	if err == nil {
+		a.finish(report, nil)
+	}
+	return err
+}
+
+// finish shows a report, with its changes from previous if that is not nil, and sets the exit code.
+func (a *app) finish(report, previous *plugin.Report) {
+	a.exitCode = int(report.Status())
+	warned := a.exitCode == 0 && a.failOnWarning && len(report.Diagnostics) > 0
+	if warned {
+		a.exitCode = int(plugin.Failed)
+	}
+	// A document that is sent to a file must not leave a failed job's log empty.
+	a.write(report, previous, !slices.Contains([]render.Format{render.JSON, render.GitHub}, a.format))
+	if warned && a.format == render.Text {
+		_, _ = os.Stderr.WriteString("Failed, because of --fail-on-warning.\n")
+	}
+}
+
+func (a *app) write(report, previous *plugin.Report, withDiagnostics bool) {
+	opts := a.optionsFor(os.Stdout)
+	opts.Previous = previous
+	err := render.Write(os.Stdout, a.format, report, opts)
+	if withDiagnostics {
+		render.Diagnostics(os.Stderr, report.Diagnostics, a.optionsFor(os.Stderr))
+	}
+	if a.format == render.Text && (report.Status() != plugin.Errored || len(report.Defenses) > 0) && err == nil {
+		err = render.Summary(os.Stdout, report, opts)
+	}
+	if err != nil {
+		a.exitCode = int(plugin.Errored)
+		fault := fail(codes.WriteFailed, "Cannot write the output", "%s.", capitalise(err.Error()))
+		render.Diagnostics(os.Stderr, []plugin.Diagnostic{fault.Diagnostic}, a.optionsFor(os.Stderr))
+	}
+}

@@ -1,0 +1,112 @@
+package cli
+
+import (
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dmcpi/dmcpi/internal/render"
+	"github.com/dmcpi/dmcpi/plugin"
+)
+
+// pageNodes is about how many nodes a reader can take in at once.
+const pageNodes = 36
+
+type planFlags struct {
+	out, compare string
+	frontier     bool
+	points       int
+}
+
+func (a *app) planCommand() *cobra.Command {
+	var flags planFlags
+	command := &cobra.Command{
+		Use:   "plan [PATH]",
+		Short: "Work out the best reductions for each defense, and run its checks",
+		Long: `Work out the best reductions for each defense, and run its checks. Nothing is changed.
+
+PATH is a directory of *.dmcpi.hcl and *.dmcpi.json files, or one file. The default is ".".`,
+		Example: a.examples("plan", "plan network/ --var budget=40 --defense perimeter", "plan --out plan.json",
+			"plan --compare plan.json --format markdown", "plan --frontier --format html > plan.html"),
+		Args: arguments("", 1),
+		RunE: func(command *cobra.Command, args []string) error {
+			a.setPath(args)
+			flags.frontier = flags.frontier || command.Flags().Changed("points")
+			return a.plan(flags)
+		},
+	}
+	a.addConfigurationFlags(command)
+	a.addFormatFlags(command, reportFormats...)
+	command.Flags().StringVar(&a.request.Algorithm, "algorithm", "fast", "solve with this `ALGORITHM`: fast, or the paper's paper4 or paper5")
+	complete(command, "algorithm", "fast", "paper4", "paper5")
+	command.Flags().StringVar(&flags.out, "out", "", "also save the plan as JSON in this `FILE`")
+	command.Flags().StringVar(&flags.compare, "compare", "", "show what changed from the plan saved in this `FILE`")
+	command.Flags().BoolVar(&flags.frontier, "frontier", false, "also work out capacity against budget")
+	addPointsFlag(command, &flags.points)
+	return command
+}
+
+func (a *app) plan(flags planFlags) error {
+	if flags.frontier {
+		if err := a.setPoints(flags.points); err != nil {
+			return err
+		}
+	}
+	if a.isInput(flags.out) {
+		return usage("--out would overwrite %q, which looks like part of a configuration. Choose another name, such as plan.json.", flags.out)
+	}
+	previous, err := a.readPrevious(flags.compare)
+	if err != nil {
+		return err
+	}
+	if flags.out != "" || a.format == render.JSON || a.format == render.HTML {
+		a.request.DrawNodes = pageNodes
+	}
+	report, err := a.call((*plugin.Client).Plan)
+	if err != nil {
+		return err
+	}
+	// A run that went wrong must not replace a good plan.
+	if flags.out != "" && report.Status() != plugin.Errored {
+		if fault := replaceFile(flags.out, report.WriteJSON); fault != nil {
+			report.Diagnostics = append(report.Diagnostics, fault.Diagnostic)
+		}
+	}
+	a.finish(report, previous)
+	return nil
+}
+
+func (a *app) isInput(name string) bool {
+	out, err := os.Stat(name)
+	if err != nil || out.IsDir() {
+		return strings.HasSuffix(name, ".dmcpi.json") // the next run would read it
+	}
+	inputs := []string{a.request.Path}
+	for _, variable := range a.request.Variables {
+		inputs = append(inputs, variable.File)
+	}
+	return slices.ContainsFunc(inputs, func(input string) bool {
+		info, err := os.Stat(input)
+		return err == nil && os.SameFile(info, out)
+	}) || slices.ContainsFunc([]string{".hcl", ".dmcpi.json", ".csv", ".tsv", ".graphml", ".tntp"}, func(ending string) bool {
+		return strings.HasSuffix(strings.ToLower(name), ending)
+	})
+}
+
+// readPrevious returns the plan to compare with, or nil if there is none.
+func (a *app) readPrevious(name string) (previous *plugin.Report, err error) {
+	if name == "" {
+		return previous, nil
+	}
+	if a.format != render.Text && a.format != render.Markdown {
+		return nil, usage("--compare shows changes in the text and markdown formats, not in %s.", a.format)
+	}
+	if previous, err = readSavedPlan(name); err != nil {
+		return nil, err
+	}
+	// A defense that was not asked for has not been dropped.
+	previous.Defenses = slices.DeleteFunc(previous.Defenses, func(d plugin.Defense) bool { return !a.request.Selects(d.Name) })
+	return previous, nil
+}

@@ -1,0 +1,45 @@
+package engine
+
+import (
+	"fmt"
+
+	"github.com/hashicorp/hcl/v2"
+
+	"github.com/dmcpi/dmcpi/hclspec"
+	"github.com/dmcpi/dmcpi/plugin"
+)
+
+func newError(code, summary, detail string, args ...any) plugin.Diagnostic {
+	return plugin.Diagnostic{Severity: plugin.SeverityError, Code: code, Summary: summary, Detail: fmt.Sprintf(detail, args...)}
+}
+
+func newWarning(code, summary, detail string, args ...any) plugin.Diagnostic {
+	d := newError(code, summary, detail, args...)
+	d.Severity = plugin.SeverityWarning
+	return d
+}
+
+// placed gives a diagnostic a place, with its source.
+func (r *run) placed(d plugin.Diagnostic, at hcl.Range) plugin.Diagnostic {
+	d.Range, d.Snippet = exportRange(at), (*plugin.Snippet)(r.config.Snippet(at))
+	return d
+}
+
+func exportDiagnostics(diags hclspec.Diagnostics) []plugin.Diagnostic {
+	var exported []plugin.Diagnostic
+	for _, d := range diags {
+		one := plugin.Diagnostic{Severity: plugin.SeverityError, Code: d.Code, Summary: d.Summary, Detail: d.Detail, Snippet: (*plugin.Snippet)(d.Snippet)}
+		if d.Severity == hcl.DiagWarning {
+			one.Severity = plugin.SeverityWarning
+		}
+		if d.Range != nil {
+			one.Range = exportRange(*d.Range)
+		}
+		exported = append(exported, one)
+	}
+	return exported
+}
+
+func exportRange(at hcl.Range) *plugin.Range {
+	return &plugin.Range{Filename: at.Filename, Start: plugin.Position(at.Start), End: plugin.Position(at.End)}
+}

@@ -1,0 +1,142 @@
+package engine
+
+import (
+	"github.com/dmcpi/dmcpi/hclspec"
+	"github.com/dmcpi/dmcpi/plugin"
+	"github.com/dmcpi/dmcpi/solver"
+)
+
+const (
+	arcsPerNode = 4
+	// mapFactor is how many more nodes a map holds than a layered layout.
+	mapFactor = 10
+)
+
+// sketch is a choice of nodes and arcs on its way to a drawing.
+type sketch struct {
+	*hclspec.Network
+	problem solver.Problem
+	plan    *solver.Plan
+
+	nodes   []int32
+	hasNode map[int32]bool
+	strokes []stroke
+	// strokeOf finds a stroke by its first and last arcs.
+	strokeOf map[[2]int32]int
+}
+
+// stroke is one arc, or a path whose inner nodes are not drawn.
+type stroke struct {
+	arcs            []int32
+	route, baseline bool
+}
+
+func draw(d *hclspec.Defense, plan *solver.Plan, limit int) *plugin.Drawing {
+	s := &sketch{Network: d.Network, problem: d.Problem, plan: plan, hasNode: map[int32]bool{}, strokeOf: map[[2]int32]int{}}
+	if s.fits(limit) || s.fits(limit*mapFactor) && s.isMostlyPlaced() {
+		for node := range int32(s.Graph.Nodes) {
+			s.keep(node)
+		}
+		for arc := range int32(len(s.Graph.Arcs)) {
+			s.stroke(arc)
+		}
+	} else {
+		s.chooseNeighbourhood(limit)
+	}
+	s.trace(plan.RouteArcs, func(one *stroke) { one.route = true })
+	s.trace(plan.Baseline.RouteArcs, func(one *stroke) { one.baseline = true })
+	return s.export()
+}
+
+func (s *sketch) fits(limit int) bool {
+	return s.Graph.Nodes <= limit && len(s.Graph.Arcs) <= arcsPerNode*limit
+}
+
+func (s *sketch) isMostlyPlaced() bool {
+	placed := 0
+	for node := range int32(s.Graph.Nodes) {
+		if s.Node(node).Placed {
+			placed++
+		}
+	}
+	return 2*placed > s.Graph.Nodes
+}
+
+func (s *sketch) keep(nodes ...int32) {
+	for _, node := range nodes {
+		if !s.hasNode[node] {
+			s.hasNode[node], s.nodes = true, append(s.nodes, node)
+		}
+	}
+}
+
+// stroke returns the stroke along some arcs, which it adds if it is new.
+func (s *sketch) stroke(arcs ...int32) *stroke {
+	key := [2]int32{arcs[0], arcs[len(arcs)-1]}
+	if _, has := s.strokeOf[key]; !has {
+		s.strokeOf[key], s.strokes = len(s.strokes), append(s.strokes, stroke{arcs: arcs})
+	}
+	return &s.strokes[s.strokeOf[key]]
+}
+
+// trace draws a path between kept nodes, as one stroke from each to the next.
+func (s *sketch) trace(path []int32, mark func(*stroke)) {
+	start := 0
+	for i, arc := range path {
+		if s.hasNode[s.Graph.Arcs[arc].To] {
+			mark(s.stroke(path[start : i+1]...))
+			start = i + 1
+		}
+	}
+}
+
+func (s *sketch) export() *plugin.Drawing {
+	drawing := &plugin.Drawing{Arcs: []plugin.DrawnArc{}, OmittedNodes: s.Graph.Nodes - len(s.nodes), OmittedArcs: len(s.Graph.Arcs)}
+	for _, index := range s.nodes {
+		node := s.Node(index)
+		drawn := plugin.DrawnNode{Name: node.Name, Label: node.Label}
+		if node.Placed {
+			drawn.X, drawn.Y = &node.X, &node.Y
+			drawing.Geographic = drawing.Geographic || node.Geographic
+		}
+		drawing.Nodes = append(drawing.Nodes, drawn)
+	}
+	choosing := map[int32]bool{}
+	for _, node := range s.plan.Route[:len(s.plan.Route)-1] {
+		if s.hasNode[node] {
+			choosing[node] = true
+		}
+	}
+	firstArcs := make([]int32, len(s.strokes))
+	for i, one := range s.strokes {
+		firstArcs[i] = one.arcs[0]
+	}
+	for i, key := range s.ArcKeys(firstArcs) {
+		one := s.strokes[i]
+		drawn := plugin.DrawnArc{From: key.From, To: key.To, Name: key.Name, Capacity: key.Capacity, Route: one.route, BaselineRoute: one.baseline}
+		if len(one.arcs) > 1 {
+			drawn.To, drawn.Name, drawn.Hops = s.Node(s.Graph.Arcs[one.arcs[len(one.arcs)-1]].To).Name, "", len(one.arcs)
+			drawn.Capacity = s.Graph.Arcs[s.narrowest(one.arcs, nil)].Capacity
+		} else {
+			drawn.PassedOver = !one.route && choosing[s.Graph.Arcs[one.arcs[0]].From]
+			drawing.OmittedArcs--
+		}
+		drawing.Arcs = append(drawing.Arcs, drawn)
+	}
+	return drawing
+}
+
+// narrowest returns the first of the narrowest arcs of a path, once some are reduced.
+func (s *sketch) narrowest(path []int32, after map[int32]float64) int32 {
+	best, least := path[0], -1.0
+	for _, arc := range path {
+		capacity, reduced := after[arc]
+		if !reduced {
+			capacity = s.Graph.Arcs[arc].Capacity
+		}
+		if least < 0 || capacity < least {
+			best, least = arc, capacity
+		}
+	}
+	return best
+}

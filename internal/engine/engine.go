@@ -1,0 +1,144 @@
+// Package engine answers the plugin's requests: it loads a configuration, solves,
+// replays and checks its defenses, and reports.
+package engine
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"slices"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/dmcpi/dmcpi/hclspec"
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/suggest"
+	"github.com/dmcpi/dmcpi/plugin"
+)
+
+// Service returns the engine as a plugin.
+func Service() plugin.Service {
+	return plugin.Service{Validate: Validate, Plan: Plan, Frontier: Frontier, Verify: Verify, Format: Format}
+}
+
+// Validate reads the configuration and its imports.
+func Validate(ctx context.Context, request plugin.Request) *plugin.Report {
+	r := newRun("validate", request)
+	if r.load(ctx) {
+		r.selectDefenses()
+	}
+	return r.report
+}
+
+// Format returns the files that need formatting.
+func Format(_ context.Context, request plugin.Request) *plugin.Report {
+	r := newRun("fmt", request)
+	files, diags := hclspec.Format(r.options())
+	r.add(exportDiagnostics(diags)...)
+	for _, file := range files {
+		r.report.Formatted = append(r.report.Formatted, plugin.File(file))
+	}
+	return r.report
+}
+
+// run is one request on its way to a report.
+type run struct {
+	plugin.Request
+	config *hclspec.Config
+	report *plugin.Report
+}
+
+func newRun(command string, request plugin.Request) *run {
+	if request.Progress == nil {
+		request.Progress = func(string) {}
+	}
+	return &run{Request: request, report: &plugin.Report{FormatVersion: plugin.FormatVersion, Command: command}}
+}
+
+func (r *run) add(diags ...plugin.Diagnostic) {
+	r.report.Diagnostics = append(r.report.Diagnostics, diags...)
+}
+
+func (r *run) options() hclspec.Options {
+	opts := hclspec.Options{
+		Path: r.Path, Dir: r.Dir, Files: r.Files, Environment: r.Environment,
+		Progress: func(filename string, share float64) {
+			r.Progress(fmt.Sprintf("Reading %s: %.0f%%", filename, 100*share))
+		},
+	}
+	for _, v := range r.Variables {
+		opts.Variables = append(opts.Variables, hclspec.Variable(v))
+	}
+	return opts
+}
+
+func (r *run) load(ctx context.Context) bool {
+	r.Progress("Reading the configuration")
+	config, diags := hclspec.Load(ctx, r.options())
+	r.add(exportDiagnostics(diags)...)
+	if r.config = config; config == nil {
+		return false
+	}
+	for _, network := range config.Networks {
+		r.report.Networks = append(r.report.Networks, plugin.Network{Name: network.Name, Nodes: network.Graph.Nodes, Arcs: len(network.Graph.Arcs)})
+	}
+	return true
+}
+
+// selectDefenses returns none once it has reported why.
+func (r *run) selectDefenses() []*hclspec.Defense {
+	if len(r.config.Defenses) == 0 {
+		r.add(newError(codes.NoDefense, "No defense found", "Add a defense block, with a network, a source, targets, and a budget or a goal."))
+	}
+	return selected(r, r.config.Defenses, func(d *hclspec.Defense) string { return d.Name })
+}
+
+// selected keeps the defenses that the request names, and none if a name is wrong.
+func selected[T any](r *run, defenses []T, nameOf func(T) string) []T {
+	if len(r.Defenses) == 0 || len(defenses) == 0 {
+		return defenses
+	}
+	var names []string
+	for _, d := range defenses {
+		names = append(names, nameOf(d))
+	}
+	for _, wanted := range r.Defenses {
+		if only := (plugin.Request{Defenses: []string{wanted}}); !slices.ContainsFunc(names, only.Selects) {
+			r.add(newError(codes.UnknownDefense, "Unknown defense", "There is no defense %s.%s", suggest.Quote(wanted), suggest.OneOf(wanted, names)))
+			return nil
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(defenses), func(d T) bool { return !r.Selects(nameOf(d)) })
+}
+
+// result is what came of one defense. It has no defense if there was an error.
+type result struct {
+	defense *plugin.Defense
+	diags   []plugin.Diagnostic
+}
+
+// inParallel works on count defenses on every core, and reports them in order.
+func (r *run) inParallel(ctx context.Context, verb string, count int, work func(i int) result) {
+	results := make([]result, count)
+	var done atomic.Int64
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	r.Progress(verb)
+	for i := 0; i < count && ctx.Err() == nil; i++ {
+		group.Go(func() error {
+			results[i] = work(i)
+			r.Progress(fmt.Sprintf("%s: %d of %d defenses done", verb, done.Add(1), count))
+			return ctx.Err()
+		})
+	}
+	if group.Wait() != nil || ctx.Err() != nil {
+		r.add(newError(codes.Interrupted, "Interrupted", "The work was stopped before its end: %s.", ctx.Err()))
+		return
+	}
+	for _, one := range results {
+		if r.add(one.diags...); one.defense != nil {
+			r.report.Defenses = append(r.report.Defenses, *one.defense)
+		}
+	}
+}

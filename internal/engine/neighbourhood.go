@@ -1,0 +1,165 @@
+package engine
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/dmcpi/dmcpi/solver"
+)
+
+// chooseNeighbourhood keeps what explains the plan, in falling order of need: the
+// ends, the narrowest arcs, the reductions, the routes, and the arcs passed over.
+func (s *sketch) chooseNeighbourhood(limit int) {
+	plan := s.plan
+	after := make(map[int32]float64, len(plan.Reductions))
+	for _, reduction := range plan.Reductions {
+		after[reduction.Arc] = reduction.After
+	}
+	s.keep(s.problem.Source, plan.Route[len(plan.Route)-1], plan.Baseline.Route[len(plan.Baseline.Route)-1])
+	s.keep(s.problem.Targets[:min(len(s.problem.Targets), 1+limit/16)]...)
+	if len(plan.RouteArcs) > 0 {
+		s.keepArc(s.narrowest(plan.RouteArcs, after))
+		s.keepArc(s.narrowest(plan.Baseline.RouteArcs, nil))
+	}
+	for i, arc := range plan.RouteArcs[:min(len(plan.RouteArcs), len(plan.Baseline.RouteArcs))] {
+		if other := plan.Baseline.RouteArcs[i]; other != arc {
+			s.keepArc(arc)
+			s.keepArc(other)
+			break
+		}
+	}
+	reduced := s.keepReductions(limit*2/3, limit)
+	s.growRoutes(limit / 2)
+	s.keepAlternatives(limit, after)
+	s.connect(reduced, after)
+}
+
+func (s *sketch) keepArc(arc int32) {
+	s.keep(s.Graph.Arcs[arc].From, s.Graph.Arcs[arc].To)
+	s.stroke(arc)
+}
+
+// keepReductions takes those that hold the attacker before those that steer it.
+func (s *sketch) keepReductions(nodeLimit, arcLimit int) (kept []int32) {
+	for _, steering := range []bool{false, true} {
+		for _, reduction := range s.plan.Reductions {
+			if (reduction.Purpose == solver.Steer) == steering && len(s.nodes) < nodeLimit && len(kept) < arcLimit {
+				s.keepArc(reduction.Arc)
+				kept = append(kept, reduction.Arc)
+			}
+		}
+	}
+	return kept
+}
+
+// growRoutes keeps the nodes of both routes next to those already kept, round by round.
+func (s *sketch) growRoutes(limit int) {
+	for before := 0; before < len(s.nodes) && len(s.nodes) < limit; {
+		before = len(s.nodes)
+		var next []int32
+		for _, route := range [][]int32{s.plan.Route, s.plan.Baseline.Route} {
+			for i := 1; i < len(route); i++ {
+				if behind, ahead := s.hasNode[route[i-1]], s.hasNode[route[i]]; behind && !ahead {
+					next = append(next, route[i])
+				} else if ahead && !behind {
+					next = append(next, route[i-1])
+				}
+			}
+		}
+		s.keep(next[:min(len(next), limit-len(s.nodes))]...)
+	}
+}
+
+// keepAlternatives keeps the widest arcs that the attacker passes over at each kept node.
+func (s *sketch) keepAlternatives(limit int, after map[int32]float64) {
+	const mostAtANode = 2
+	arcs := s.Graph.Arcs
+	// stepAt is one more than the index in RouteArcs of the arc taken at each kept node.
+	stepAt := make([]int32, s.Graph.Nodes)
+	var steps []int32
+	for i, arc := range s.plan.RouteArcs {
+		if s.hasNode[arcs[arc].From] {
+			stepAt[arcs[arc].From], steps = int32(i+1), append(steps, int32(i+1))
+		}
+	}
+	widest := map[int32][]int32{}
+	for i := range arcs {
+		step := stepAt[arcs[i].From]
+		if step == 0 || s.plan.RouteArcs[step-1] == int32(i) || step > 1 && arcs[i].To == s.plan.Route[step-2] {
+			continue
+		}
+		if _, reduced := after[int32(i)]; !reduced {
+			list := append(widest[step], int32(i))
+			slices.SortStableFunc(list, func(a, b int32) int { return cmp.Compare(arcs[b].Capacity, arcs[a].Capacity) })
+			widest[step] = list[:min(len(list), mostAtANode)]
+		}
+	}
+	for rank := range mostAtANode {
+		for _, step := range steps {
+			if list := widest[step]; rank < len(list) && len(s.nodes) < limit {
+				s.keepArc(list[rank])
+			}
+		}
+	}
+}
+
+// connect ties reductions that are off the route to the source and, in a cut, to a target.
+func (s *sketch) connect(reduced []int32, after map[int32]float64) {
+	if len(reduced) == 0 || s.problem.Attacker.Strategy != solver.Informed && s.problem.Attacker.Margin == 0 {
+		return // the paper's game reduces only arcs out of the route
+	}
+	arcs := s.Graph.Arcs
+	tail, head := func(arc int32) int32 { return arcs[arc].From }, func(arc int32) int32 { return arcs[arc].To }
+	usable := func(arc int32) bool {
+		_, isReduced := after[arc]
+		return !isReduced && arcs[arc].Capacity > s.plan.Capacity
+	}
+	onRoutes := slices.DeleteFunc(slices.Concat(s.plan.Route, s.plan.Baseline.Route), func(node int32) bool { return !s.hasNode[node] })
+	fromSource := s.searchTree([]int32{s.problem.Source}, tail, head, usable)
+	for _, arc := range reduced {
+		path := climb(fromSource, tail(arc), tail, onRoutes)
+		slices.Reverse(path)
+		s.trace(path, func(*stroke) {})
+	}
+	if s.problem.Attacker.Strategy != solver.Informed {
+		return
+	}
+	toTarget := s.searchTree(slices.DeleteFunc(slices.Clone(s.problem.Targets), func(node int32) bool { return !s.hasNode[node] }), head, tail, usable)
+	for _, arc := range reduced {
+		s.trace(climb(toTarget, head(arc), head, onRoutes), func(*stroke) {})
+	}
+}
+
+const noArc = -1
+
+// searchTree gives each node's arc in a breadth-first search from roots.
+func (s *sketch) searchTree(roots []int32, near, far func(arc int32) int32, usable func(arc int32) bool) []int32 {
+	first, next := slices.Repeat([]int32{noArc}, s.Graph.Nodes), make([]int32, len(s.Graph.Arcs))
+	for arc := int32(len(next)) - 1; arc >= 0; arc-- {
+		next[arc], first[near(arc)] = first[near(arc)], arc
+	}
+	via, seen := slices.Repeat([]int32{noArc}, s.Graph.Nodes), make([]bool, s.Graph.Nodes)
+	for _, root := range roots {
+		seen[root] = true
+	}
+	for queue := roots; len(queue) > 0; queue = queue[1:] {
+		for arc := first[queue[0]]; arc != noArc; arc = next[arc] {
+			if node := far(arc); !seen[node] && usable(arc) {
+				seen[node], via[node] = true, arc
+				if len(s.Graph.NoTransit) == 0 || !s.Graph.NoTransit[node] {
+					queue = append(queue, node)
+				}
+			}
+		}
+	}
+	return via
+}
+
+// climb follows a search tree from node up to its root, or to one of stops.
+func climb(via []int32, node int32, parent func(arc int32) int32, stops []int32) []int32 {
+	var path []int32
+	for ; via[node] != noArc && !slices.Contains(stops, node); node = parent(via[node]) {
+		path = append(path, via[node])
+	}
+	return path
+}

@@ -1,0 +1,113 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/dmcpi/dmcpi/hclspec"
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/decimal"
+	"github.com/dmcpi/dmcpi/internal/suggest"
+	"github.com/dmcpi/dmcpi/plugin"
+	"github.com/dmcpi/dmcpi/solver"
+)
+
+const (
+	defaultFrontierPoints = 11
+	maxFrontierPoints     = 10_000
+)
+
+// Plan solves each defense, and runs its checks.
+func Plan(ctx context.Context, request plugin.Request) *plugin.Report {
+	r := newRun("plan", request)
+	r.solveAll(ctx, r.plan)
+	return r.report
+}
+
+// Frontier gives each defense's capacity against budget.
+func Frontier(ctx context.Context, request plugin.Request) *plugin.Report {
+	request.FrontierPoints = cmp.Or(request.FrontierPoints, defaultFrontierPoints)
+	r := newRun("frontier", request)
+	r.solveAll(ctx, r.frontier)
+	return r.report
+}
+
+func (r *run) solveAll(ctx context.Context, solve func(context.Context, *hclspec.Defense) result) {
+	algorithms := []string{string(solver.Fast), string(solver.Paper4), string(solver.Paper5)}
+	switch {
+	case r.Algorithm != "" && !slices.Contains(algorithms, r.Algorithm):
+		r.add(newError(codes.InvalidUsage, "Unknown algorithm", "There is no algorithm %s.%s", suggest.Quote(r.Algorithm), suggest.OneOf(r.Algorithm, algorithms)))
+	case r.FrontierPoints != 0 && (r.FrontierPoints < 2 || r.FrontierPoints > maxFrontierPoints):
+		r.add(newError(codes.InvalidUsage, "Invalid number of points", "A frontier has from 2 to 10,000 points, not %d.", r.FrontierPoints))
+	case r.load(ctx):
+		defenses := r.selectDefenses()
+		r.inParallel(ctx, "Solving", len(defenses), func(i int) result { return solve(ctx, defenses[i]) })
+	}
+}
+
+func (r *run) plan(ctx context.Context, d *hclspec.Defense) result {
+	plan, err := solver.Solve(ctx, d.Problem, solver.Options{Algorithm: solver.Algorithm(r.Algorithm)})
+	if err != nil {
+		return r.failure(d, err)
+	}
+	return r.withFrontier(ctx, d, withChecks(ctx, d, plan, r.describe(d, plan)))
+}
+
+// frontier goes on past a goal that is out of reach, since the frontier shows what is in reach.
+func (r *run) frontier(ctx context.Context, d *hclspec.Defense) result {
+	var warnings []plugin.Diagnostic
+	plan, err := solver.Solve(ctx, d.Problem, solver.Options{})
+	if unreachable, ok := errors.AsType[*solver.GoalError](err); ok {
+		warnings = r.failure(d, err).diags
+		warnings[0].Severity = plugin.SeverityWarning
+		nearest := d.Problem
+		nearest.Goal = &unreachable.Lowest
+		plan, err = solver.Solve(ctx, nearest, solver.Options{})
+	}
+	if err != nil {
+		return r.failure(d, err)
+	}
+	solved := r.describe(d, plan)
+	solved.diags = append(warnings, solved.diags...)
+	return r.withFrontier(ctx, d, solved)
+}
+
+func (r *run) withFrontier(ctx context.Context, d *hclspec.Defense, solved result) result {
+	if r.FrontierPoints == 0 {
+		return solved
+	}
+	points, err := solver.Frontier(ctx, d.Problem, r.FrontierPoints)
+	if err != nil {
+		return r.failure(d, err)
+	}
+	for _, point := range points {
+		solved.defense.Frontier = append(solved.defense.Frontier, plugin.Point{Budget: point.Budget, Capacity: point.Capacity})
+	}
+	return solved
+}
+
+func withChecks(ctx context.Context, d *hclspec.Defense, plan *solver.Plan, solved result) result {
+	checks, diags := d.Check(ctx, plan)
+	for _, check := range checks {
+		solved.defense.Checks = append(solved.defense.Checks, plugin.Check{Name: check.Name, Passed: check.Passed, Message: check.Message, Range: exportRange(check.Range)})
+	}
+	solved.diags = append(solved.diags, exportDiagnostics(diags)...)
+	return solved
+}
+
+func (r *run) failure(d *hclspec.Defense, err error) result {
+	at, fault := d.Range, newError(codes.InternalError, "Internal error", "Defense %s could not be solved: %s. This is a fault in dmcpi. Please report it.", d.Name, err)
+	if unreachable, ok := errors.AsType[*solver.GoalError](err); ok {
+		at, fault = d.AimRange, newError(codes.GoalUnreachable, "Goal out of reach",
+			"No budget holds the attacker of defense %s to %s: the lowest capacity possible is %s. Raise the goal to that, or lower some arcs' min_capacity.",
+			d.Name, decimal.Format(unreachable.Goal), decimal.Format(unreachable.Lowest))
+	} else if errors.Is(err, solver.ErrUnsupported) {
+		fault = newError(codes.UnsupportedAlgorithm, "Algorithm does not play this game",
+			"%s solves only the paper's game, a greedy attacker with no margin, and defense %s has a stronger one. Use the default algorithm, fast.", r.Algorithm, d.Name)
+	} else if errors.Is(err, solver.ErrReplayMismatch) {
+		fault.Code, fault.Summary = codes.ReplayMismatch, "Plan withheld"
+	}
+	return result{diags: []plugin.Diagnostic{r.placed(fault, at)}}
+}

@@ -1,0 +1,117 @@
+package render
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/dmcpi/dmcpi/internal/decimal"
+	"github.com/dmcpi/dmcpi/internal/render/phrase"
+	"github.com/dmcpi/dmcpi/plugin"
+)
+
+type changeKind string
+
+const (
+	added   changeKind = "added"
+	changed changeKind = "changed"
+	dropped changeKind = "dropped"
+)
+
+func (k changeKind) sign() string {
+	return map[changeKind]string{added: "+", changed: "~", dropped: "-"}[k]
+}
+
+// defenseChange is how one defense differs from a saved plan.
+type defenseChange struct {
+	name       string
+	kind       changeKind
+	figures    string
+	reductions []reductionChange
+}
+
+type reductionChange struct {
+	kind        changeKind
+	arc, detail string
+}
+
+// compare lists only what differs, to the digits that are shown.
+func compare(previous, current *plugin.Report) []defenseChange {
+	unmatched := map[string]*plugin.Defense{}
+	for i, d := range previous.Defenses {
+		unmatched[d.Name] = &previous.Defenses[i]
+	}
+	var changes []defenseChange
+	for i := range current.Defenses {
+		now := &current.Defenses[i]
+		was := unmatched[now.Name]
+		delete(unmatched, now.Name)
+		if was == nil {
+			changes = append(changes, defenseChange{now.Name, added, "added, with " + figuresOf(now), compareReductions(&plugin.Defense{}, now)})
+			continue
+		}
+		figures, differ := compareFigures(was, now)
+		if reductions := compareReductions(was, now); differ || len(reductions) > 0 {
+			changes = append(changes, defenseChange{now.Name, changed, figures, reductions})
+		}
+	}
+	for _, d := range previous.Defenses {
+		if was := unmatched[d.Name]; was != nil {
+			changes = append(changes, defenseChange{was.Name, dropped, "dropped; it had " + figuresOf(was), compareReductions(was, &plugin.Defense{})})
+		}
+	}
+	return changes
+}
+
+func figuresOf(d *plugin.Defense) string {
+	return fmt.Sprintf("capacity %s at cost %s", decimal.Format(d.Capacity), decimal.Format(d.Cost))
+}
+
+func compareFigures(was, now *plugin.Defense) (string, bool) {
+	differ := false
+	figure := func(name string, before, after float64, rise, fall string) string {
+		if decimal.Format(before) == decimal.Format(after) {
+			return name + " still " + decimal.Format(after)
+		}
+		if differ = true; after > before {
+			return name + " " + phrase.Change(before, after) + rise
+		}
+		return name + " " + phrase.Change(before, after) + fall
+	}
+	parts := []string{figure("capacity", was.Capacity, now.Capacity, " (weaker)", " (stronger)"), figure("cost", was.Cost, now.Cost, "", "")}
+	// The same figures against a kinder attacker, or for fewer targets, are a weaker defense.
+	if was.Attacker != now.Attacker {
+		differ, parts = true, append(parts, "against another attacker")
+	}
+	if was.Source != now.Source || !slices.Equal(slices.Sorted(slices.Values(was.Targets)), slices.Sorted(slices.Values(now.Targets))) {
+		differ, parts = true, append(parts, "with another source or other targets")
+	}
+	return strings.Join(parts, ", "), differ
+}
+
+func compareReductions(was, now *plugin.Defense) []reductionChange {
+	key := func(r plugin.Reduction) [3]string { return [3]string{r.From, r.To, r.Name} }
+	describe := func(r plugin.Reduction) string {
+		return fmt.Sprintf("%s at cost %s", phrase.Change(r.Before, r.After), decimal.Format(r.Cost))
+	}
+	unmatched := map[[3]string]plugin.Reduction{}
+	for _, r := range was.Reductions {
+		unmatched[key(r)] = r
+	}
+	var changes []reductionChange
+	for _, r := range now.Reductions {
+		old, had := unmatched[key(r)]
+		delete(unmatched, key(r))
+		if !had {
+			changes = append(changes, reductionChange{added, phrase.Arc(now, r), describe(r)})
+		} else if describe(old) != describe(r) {
+			changes = append(changes, reductionChange{changed, phrase.Arc(now, r), describe(r) + "; was " + describe(old)})
+		}
+	}
+	for _, r := range was.Reductions {
+		if _, left := unmatched[key(r)]; left {
+			changes = append(changes, reductionChange{dropped, phrase.Arc(was, r), "was " + describe(r)})
+		}
+	}
+	return changes
+}

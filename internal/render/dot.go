@@ -1,0 +1,76 @@
+package render
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/dmcpi/dmcpi/internal/render/phrase"
+	"github.com/dmcpi/dmcpi/internal/render/picture"
+	"github.com/dmcpi/dmcpi/plugin"
+)
+
+const (
+	dotRoute    = "#c2410c"
+	dotBaseline = "#1d4ed8"
+	dotReduced  = "#047857"
+)
+
+// Graphviz reads entities in labels too.
+var dotEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "&", "&amp;")
+
+// dotLabel quotes lines that have been through phrase.
+func dotLabel(lines ...string) string {
+	const longest = 200
+	var escaped []string
+	for _, line := range lines {
+		if line != "" {
+			escaped = append(escaped, dotEscapes.Replace(phrase.Cut(line, longest)))
+		}
+	}
+	return `"` + strings.Join(escaped, `\n`) + `"`
+}
+
+// writeDOT writes one graph, with a cluster for each defense.
+func writeDOT(out io.Writer, report *plugin.Report) {
+	if len(report.Defenses) == 0 {
+		return
+	}
+	fmt.Fprintf(out, "digraph dmcpi {\n  rankdir=LR;\n  fontname=Helvetica;\n  label=%s;\n", dotLabel(
+		"solid orange: the attacker's route; dashed blue: its route with no defense; dotted: passed over; green label: reduced"))
+	fmt.Fprint(out, "  node [shape=box, style=rounded, fontname=Helvetica];\n  edge [fontname=Helvetica, fontsize=11, color=gray60];\n")
+	for i := range report.Defenses {
+		d := &report.Defenses[i]
+		scene := picture.NewScene(d)
+		fmt.Fprintf(out, "\n  subgraph cluster_%d {\n    label=%s;\n", i, dotLabel(
+			fmt.Sprintf("%s: capacity %s, at cost %s", phrase.Plain(d.Name), phrase.Change(d.BaselineCapacity, d.Capacity), phrase.Spend(d)), picture.Omission(d)))
+		for j, node := range scene.Nodes {
+			shape := map[picture.Role]string{picture.Source: ", shape=ellipse, style=bold", picture.Target: ", peripheries=2, style=bold"}[node.Role]
+			fmt.Fprintf(out, "    d%dn%d [label=%s%s];\n", i, j, dotLabel(node.Title, string(node.Role)), shape)
+		}
+		for _, arc := range scene.Arcs {
+			fmt.Fprintf(out, "    d%dn%d -> d%[1]dn%[3]d [label=%s, penwidth=%.1f%s];\n",
+				i, arc.Tail, arc.Head, dotLabel(append(arc.Caption(), phrase.Plain(arc.Name))...), arc.Width*0.6, dotMarks(arc))
+		}
+		fmt.Fprint(out, "  }\n")
+	}
+	fmt.Fprint(out, "}\n")
+}
+
+func dotMarks(arc picture.Arc) string {
+	marks := ""
+	switch {
+	case arc.Route && arc.BaselineRoute:
+		marks = fmt.Sprintf(`, color="%s:%s"`, dotRoute, dotBaseline)
+	case arc.Route:
+		marks = fmt.Sprintf(`, color="%s"`, dotRoute)
+	case arc.BaselineRoute:
+		marks = fmt.Sprintf(`, color="%s", style=dashed`, dotBaseline)
+	case arc.PassedOver:
+		marks = ", color=gray30, style=dotted"
+	}
+	if arc.Reduction != nil {
+		marks += fmt.Sprintf(`, fontcolor="%s", fontname="Helvetica-Bold"`, dotReduced)
+	}
+	return marks
+}

@@ -1,0 +1,48 @@
+package render
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/dmcpi/dmcpi/internal/render/phrase"
+	"github.com/dmcpi/dmcpi/plugin"
+)
+
+var (
+	workflowData     = strings.NewReplacer("%", "%25", "\r", "%0D", "\n", "%0A")
+	workflowProperty = strings.NewReplacer("%", "%25", "\r", "%0D", "\n", "%0A", ":", "%3A", ",", "%2C")
+)
+
+// writeGitHub writes workflow commands, which GitHub Actions shows on the lines that they name.
+func writeGitHub(out io.Writer, report *plugin.Report) {
+	for _, d := range report.Diagnostics {
+		annotate(out, levelOf(d), d.Range, d.Summary+" ["+d.Code+"]", d.Detail)
+	}
+	annotate(out, "notice", nil, "dmcpi", phrase.Summary(report))
+	for i := range report.Defenses {
+		d := &report.Defenses[i]
+		annotate(out, "notice", d.Range, "Defense "+d.Name, fmt.Sprintf("Capacity %s, at cost %s, with %s.\nRoute: %s\n%s",
+			phrase.Change(d.BaselineCapacity, d.Capacity), phrase.Spend(d), phrase.Count(len(d.Reductions), "reduction"), phrase.Route(d), phrase.Assumption(d)))
+	}
+}
+
+// levelOf is the word for a severity in both workflow commands and SARIF.
+func levelOf(d plugin.Diagnostic) string {
+	if d.Severity == plugin.SeverityWarning {
+		return "warning"
+	}
+	return "error"
+}
+
+func annotate(out io.Writer, level string, at *plugin.Range, title, message string) {
+	place := ""
+	if at != nil {
+		place = fmt.Sprintf("file=%s,line=%d,endLine=%d,", workflowProperty.Replace(phrase.Plain(at.Filename)), at.Start.Line, at.End.Line)
+		// GitHub takes columns only within one line.
+		if at.Start.Line == at.End.Line {
+			place += fmt.Sprintf("col=%d,endColumn=%d,", at.Start.Column, at.End.Column)
+		}
+	}
+	fmt.Fprintf(out, "::%s %stitle=%s::%s\n", level, place, workflowProperty.Replace(phrase.Plain(title)), workflowData.Replace(phrase.Paragraphs(message)))
+}

@@ -1,0 +1,197 @@
+package render
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/dmcpi/dmcpi/internal/decimal"
+	"github.com/dmcpi/dmcpi/internal/render/phrase"
+	"github.com/dmcpi/dmcpi/plugin"
+)
+
+// maxCommentBytes leaves room under GitHub's 65,536 characters for a bot's own heading.
+const maxCommentBytes = 60_000
+
+// markdown is one try at a comment, with so many items in each list.
+type markdown struct {
+	strings.Builder
+	sections, rows, diagnostics int
+}
+
+// writeMarkdown gives less detail until the comment fits, and says what it left out.
+func writeMarkdown(out io.Writer, report *plugin.Report, opts Options) {
+	var changes []defenseChange
+	comparing := opts.Previous != nil && report.Status() != plugin.Errored
+	if comparing {
+		changes = compare(opts.Previous, report)
+	}
+	var m *markdown
+	for _, room := range [][3]int{{50, 200, 50}, {20, 50, 20}, {5, 50, 10}, {2, 20, 5}, {1, 5, 2}, {0, 0, 0}} {
+		m = &markdown{sections: room[0], rows: room[1], diagnostics: room[2]}
+		m.line("## dmcpi: %s\n\n%s\n", verdictOf(report), phrase.Summary(report))
+		m.overview(report)
+		m.problems(report.Diagnostics)
+		if comparing {
+			m.changes(changes)
+		}
+		for i := range report.Defenses[:min(len(report.Defenses), m.sections)] {
+			m.defense(&report.Defenses[i])
+		}
+		m.leftOut(len(report.Defenses)-m.sections, "detailed section")
+		if m.Len() <= maxCommentBytes {
+			break
+		}
+	}
+	fmt.Fprintln(out, strings.TrimSpace(m.String()))
+}
+
+func verdictOf(report *plugin.Report) string {
+	return map[plugin.Status]string{plugin.Passed: "passed", plugin.Failed: "failed", plugin.Errored: "error"}[report.Status()]
+}
+
+func (m *markdown) line(format string, args ...any) { fmt.Fprintf(m, format+"\n", args...) }
+
+func (m *markdown) row(cells ...string) { m.line("| %s |", strings.Join(cells, " | ")) }
+
+func (m *markdown) header(cells ...string) {
+	m.row(cells...)
+	m.row(slices.Repeat([]string{"---"}, len(cells))...)
+}
+
+func (m *markdown) leftOut(count int, noun string) {
+	if count > 0 {
+		m.line("_Left out to fit a comment: %s. The text and JSON output have them all._\n", phrase.Count(count, noun))
+	}
+}
+
+// code shows text that has been through phrase as code, where nothing is markup,
+// a mention or a link. Entities stand for what could end a code span or a table cell.
+func code(text string) string {
+	const longest = 600
+	text = phrase.Cut(text, longest)
+	if !strings.ContainsAny(text, "`|") && text == strings.TrimSpace(text) && text != "" {
+		return "`" + text + "`"
+	}
+	return "<code>" + entities(text, "&#%d;") + "</code>"
+}
+
+// entities leaves only letters, digits and spaces as they are.
+func entities(text, format string) string {
+	var out strings.Builder
+	for _, r := range text {
+		if r == ' ' || r > unicode.MaxASCII || unicode.IsLetter(r) || unicode.IsDigit(r) {
+			out.WriteRune(r)
+		} else {
+			fmt.Fprintf(&out, format, r)
+		}
+	}
+	return out.String()
+}
+
+func arrows(text string) string { return strings.ReplaceAll(text, "->", "→") }
+
+func (m *markdown) overview(report *plugin.Report) {
+	if len(report.Defenses) < 2 {
+		return
+	}
+	m.header("Defense", "Capacity", "Cost", "Checks failed")
+	for i := range report.Defenses[:min(len(report.Defenses), m.rows)] {
+		d := &report.Defenses[i]
+		failed := len(slices.DeleteFunc(slices.Clone(d.Checks), func(check plugin.Check) bool { return check.Passed }))
+		m.row(code(phrase.Plain(d.Name)), arrows(phrase.Change(d.BaselineCapacity, d.Capacity)), decimal.Format(d.Cost), fmt.Sprint(failed, " of ", len(d.Checks)))
+	}
+	m.line("")
+	m.leftOut(len(report.Defenses)-m.rows, "defense")
+}
+
+func (m *markdown) problems(diags []plugin.Diagnostic) {
+	const longestDetail = 2000
+	diags = slices.Clone(diags)
+	slices.SortStableFunc(diags, func(a, b plugin.Diagnostic) int { return cmp.Compare(a.Severity, b.Severity) }) // errors first
+	for _, d := range diags[:min(len(diags), m.diagnostics)] {
+		d.Detail = phrase.Cut(d.Detail, longestDetail)
+		body := strings.Join(terminal{}.diagnosticBody(d), "\n")
+		fence := "```"
+		for strings.Contains(body, fence) {
+			fence += fence
+		}
+		m.line("**%s** (%s)\n\n%stext\n%s\n%[3]s\n", strings.Replace(entities(phrase.Title(d), "&#%d;"), "&#58;", ":", 1), code(phrase.Plain(d.Code)), fence, body)
+	}
+	m.leftOut(len(diags)-m.diagnostics, "diagnostic")
+}
+
+func (m *markdown) changes(changes []defenseChange) {
+	m.line("### Changes from the saved plan\n")
+	if len(changes) == 0 {
+		m.line("No changes.\n")
+	}
+	for _, change := range changes[:min(len(changes), m.sections)] {
+		m.line("Defense %s: %s.\n", code(phrase.Plain(change.name)), arrows(change.figures))
+		if len(change.reductions) == 0 {
+			continue
+		}
+		m.header("Change", "Arc", "Reduction")
+		for _, r := range change.reductions[:min(len(change.reductions), m.rows)] {
+			m.row(string(r.kind), code(r.arc), arrows(r.detail))
+		}
+		m.line("")
+		m.leftOut(len(change.reductions)-m.rows, "changed reduction")
+	}
+	m.leftOut(len(changes)-m.sections, "changed defense")
+}
+
+func (m *markdown) defense(d *plugin.Defense) {
+	m.line("### Defense %s\n", code(phrase.Plain(d.Name)))
+	if d.Verification != nil {
+		m.line("- Saved plan: **%s**", phrase.Verdict(d))
+	}
+	m.line("- Capacity: **%s**, from %s to %s", arrows(phrase.Change(d.BaselineCapacity, d.Capacity)), code(phrase.Node(d, d.Source)), code(phrase.Targets(d)))
+	m.line("- Cost: %s", phrase.Spend(d))
+	if ending := phrase.Ending(d); ending != "" {
+		m.line("- Outcome: %s", code(ending))
+	}
+	for _, check := range d.Checks[:min(len(d.Checks), m.rows)] {
+		m.line("- Check %s: **%s**", code(phrase.Plain(check.Name)), phrase.Passed(check))
+	}
+	m.line("")
+	m.leftOut(len(d.Checks)-m.rows, "check")
+	m.mermaid(d)
+	m.reductions(d)
+	m.frontier(d)
+	m.line("_%s_\n", phrase.Assumption(d))
+}
+
+func (m *markdown) reductions(d *plugin.Defense) {
+	if len(d.Reductions) == 0 {
+		m.line("%s\n", phrase.NoReductions(d))
+		return
+	}
+	columns := []string{"If the attacker reaches", "Arc", "Capacity", "Purpose", "Cost"}
+	first := 1
+	if phrase.IsPlaybook(d) {
+		first = 0
+	}
+	m.header(columns[first:]...)
+	for _, r := range d.Reductions[:min(len(d.Reductions), m.rows)] {
+		cells := []string{code(phrase.Node(d, r.From)), code(phrase.Arc(d, r)), arrows(phrase.Change(r.Before, r.After)), entities(phrase.Plain(r.Purpose), "&#%d;"), decimal.Format(r.Cost)}
+		m.row(cells[first:]...)
+	}
+	m.line("")
+	m.leftOut(len(d.Reductions)-m.rows, "reduction")
+}
+
+func (m *markdown) frontier(d *plugin.Defense) {
+	if len(d.Frontier) == 0 {
+		return
+	}
+	m.header("Budget", "Capacity")
+	for _, point := range d.Frontier[:min(len(d.Frontier), m.rows)] {
+		m.row(decimal.Format(point.Budget), decimal.Format(point.Capacity))
+	}
+	m.line("")
+	m.leftOut(len(d.Frontier)-m.rows, "point")
+}

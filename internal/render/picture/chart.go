@@ -1,0 +1,111 @@
+package picture
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/dmcpi/dmcpi/internal/decimal"
+	"github.com/dmcpi/dmcpi/plugin"
+)
+
+const (
+	chartWidth, chartHeight = 440.0, 250.0
+	chartTop, chartBottom   = 34.0, 206.0
+	chartRight              = chartWidth - 34
+)
+
+// axis runs from 0 to a round number, in round steps.
+type axis struct {
+	step  float64
+	steps int
+}
+
+func newAxis(highest float64) axis {
+	const mostSteps = 5
+	highest = cmp.Or(min(max(highest, 0), 1e300), 1)
+	magnitude := math.Pow10(int(math.Floor(math.Log10(max(highest, 1e-300) / mostSteps))))
+	for _, multiple := range []float64{1, 2, 5} {
+		if steps := math.Ceil(highest/(multiple*magnitude) - 1e-9); steps <= mostSteps {
+			return axis{multiple * magnitude, max(1, int(steps))}
+		}
+	}
+	return axis{10 * magnitude, int(math.Ceil(highest/(10*magnitude) - 1e-9))}
+}
+
+func (a axis) share(x float64) float64 { return x / (a.step * float64(a.steps)) }
+
+func (a axis) tick(i int) string {
+	x := a.step * float64(i)
+	for _, unit := range []struct {
+		size   float64
+		suffix string
+	}{{1e12, "T"}, {1e9, "G"}, {1e6, "M"}} {
+		if x >= unit.size && x < 1e15 {
+			return decimal.Round(x/unit.size, 3) + unit.suffix
+		}
+	}
+	return decimal.Round(x, 3)
+}
+
+// FrontierChart returns an svg element of capacity against budget, or "" if the
+// defense has no frontier. Its line is in steps, since a slope between two points
+// would claim capacities that nobody has computed.
+func FrontierChart(d *plugin.Defense) string {
+	if len(d.Frontier) == 0 {
+		return ""
+	}
+	now, name := d.Cost, "cost"
+	if d.Budget != nil {
+		now, name = *d.Budget, "budget"
+	}
+	last := d.Frontier[len(d.Frontier)-1].Budget
+	// A budget far past the last point would squeeze the rest into a corner.
+	budgets, capacities := newAxis(max(last, min(now, 2*last))), newAxis(d.Frontier[0].Capacity)
+	left := 14.0
+	for i := range capacities.steps + 1 {
+		left = max(left, 14+letterWidth*float64(len(capacities.tick(i))))
+	}
+	at := func(budget, capacity float64) point {
+		return point{left + (chartRight-left)*min(1, budgets.share(budget)), chartBottom - (chartBottom-chartTop)*capacities.share(capacity)}
+	}
+	var s svg
+	s.add(`<svg class="chart" role="img" viewBox="0 0 %.0f %.0f" aria-label="Capacity against budget">`, chartWidth, chartHeight)
+	for i := range capacities.steps + 1 {
+		y := at(0, capacities.step*float64(i)).y
+		s.add(`<path class="grid" d="M%.1f %.1fH%.1f"/>`, left, y, chartRight)
+		s.text(point{left - 9, y + 4}, "end", capacities.tick(i))
+	}
+	for i := range budgets.steps + 1 {
+		s.text(point{at(budgets.step*float64(i), 0).x, chartBottom + 20}, "", budgets.tick(i))
+	}
+	s.text(point{(left + chartRight) / 2, chartHeight - 6}, "minor", "budget")
+	s.steps(d.Frontier, at)
+	here, side := at(now, d.Capacity), "start"
+	if here.x > chartWidth/2 {
+		side = "end"
+	}
+	s.add(`<path class="now" d="M%.1f %.1fV%.1f"/><path class="here" d="M%[1]f %[4]fm0-7l7 7-7 7-7-7Z"/>`, here.x, chartTop-12, chartBottom, here.y)
+	s.text(point{here.x, chartTop - 18}, side, name+" "+decimal.Round(now, 6)+", capacity "+decimal.Round(d.Capacity, 6))
+	s.add("</svg>")
+	return s.String()
+}
+
+func (s *svg) steps(frontier []plugin.Point, at func(budget, capacity float64) point) {
+	const mostDots = 60
+	start := at(frontier[0].Budget, frontier[0].Capacity)
+	s.add(`<path class="steps" d="M%.1f %.1f`, start.x, start.y)
+	for _, p := range frontier[1:] {
+		next := at(p.Budget, p.Capacity)
+		s.add("H%.1fV%.1f", next.x, next.y)
+	}
+	s.add(`H%.1f"/>`, chartRight)
+	if len(frontier) > mostDots {
+		return
+	}
+	for _, p := range frontier {
+		dot := at(p.Budget, p.Capacity)
+		s.add(`<circle cx="%.1f" cy="%.1f" r="3.5">`, dot.x, dot.y)
+		s.title("budget " + decimal.Format(p.Budget) + ": capacity " + decimal.Format(p.Capacity))
+		s.add("</circle>")
+	}
+}

@@ -1,0 +1,103 @@
+package picture
+
+import (
+	"math"
+	"slices"
+)
+
+// labeller sets a map's labels one at a time, each in the best place still free.
+type labeller struct {
+	*layout
+	// keyInk is points along the lines that a label should not hide.
+	keyInk []point
+}
+
+// placeLabels goes in falling order of need. A label that finds no room is left to the tooltip.
+func (l *layout) placeLabels() {
+	m := labeller{layout: l}
+	for _, line := range l.lines {
+		if line.isKey() {
+			m.keyInk = append(m.keyInk, line.samples()...)
+		}
+	}
+	const near, middling, far = 1, 4, 12
+	m.labelNodes(func(n *Node) bool { return n.Role != "" }, far)
+	for _, line := range l.lines {
+		if line.Reduction != nil {
+			m.place(line.label(), line.at(0.5), 8, far, true)
+		}
+	}
+	m.labelNodes(func(n *Node) bool { return n.key && n.Role == "" }, middling)
+	m.labelLines(func(a *Arc) bool { return a.isKey() && a.Reduction == nil })
+	m.labelNodes(func(n *Node) bool { return !n.key }, near)
+	m.labelLines(func(a *Arc) bool { return a.PassedOver && !a.isKey() })
+}
+
+func (m *labeller) labelNodes(chosen func(*Node) bool, rings int) {
+	for _, node := range m.nodes {
+		if !chosen(node.Node) {
+			continue
+		}
+		label := placedLabel{box: node.caption().size(1, 0.5), text: node.caption(), class: "place faint"}
+		if node.key {
+			label.class = "place key"
+		}
+		m.place(label, node.centre, node.width/2+2, rings, false)
+	}
+}
+
+// labelLines writes a capacity on its line or not at all, since beside it it could be another's.
+func (m *labeller) labelLines(chosen func(*Arc) bool) {
+	for _, line := range m.lines {
+		if !chosen(line.Arc) {
+			continue
+		}
+		label := line.label()
+		for _, share := range []float64{0.5, 0.4, 0.6, 0.3, 0.7} {
+			if label.centre = line.at(share); m.isFree(label.box) && !label.overlaps(box{centre: line.tip}, arrowLength+2) {
+				m.labels = append(m.labels, label)
+				break
+			}
+		}
+	}
+}
+
+// place tries rings of places around an anchor.
+func (m *labeller) place(label placedLabel, anchor point, clearance float64, rings int, alwaysJoin bool) {
+	const directions, ringStep = 16, 12.0
+	best, least := label, math.Inf(1)
+	for ring := range rings {
+		for turn := range directions {
+			sin, cos := math.Sincos(2 * math.Pi * float64(turn) / directions)
+			reach := clearance + ringStep*float64(ring) + 2
+			edge := max(math.Abs(sin), math.Abs(cos))
+			label.centre = anchor.plus(point{cos / edge * (reach + label.width/2), sin / edge * (reach + label.height/2)})
+			label.anchor = nil
+			if ring > 0 || alwaysJoin {
+				label.anchor = &anchor
+			}
+			cost := 4*float64(ring) + float64(turn%4)/8
+			if cost >= least || !m.isFree(label.box) {
+				continue
+			}
+			for _, ink := range m.keyInk {
+				if label.overlaps(box{centre: ink}, 4) {
+					cost += 5
+				}
+			}
+			if cost < least && (rings > 1 || cost < 5) {
+				best, least = label, cost
+			}
+		}
+	}
+	if !math.IsInf(least, 1) {
+		m.labels = append(m.labels, best)
+	}
+}
+
+func (m *labeller) isFree(b box) bool {
+	inside := b.centre.x-b.width/2 > 2 && b.centre.x+b.width/2 < m.width-2 && b.centre.y-b.height/2 > 2 && b.centre.y+b.height/2 < m.height-2
+	return inside &&
+		!slices.ContainsFunc(m.labels, func(other placedLabel) bool { return b.overlaps(other.box, 2) }) &&
+		!slices.ContainsFunc(m.nodes, func(node placedNode) bool { return b.overlaps(node.box, 1) })
+}

@@ -1,0 +1,80 @@
+package picture
+
+import "slices"
+
+// rankNodes gives each node a row, so that every line joins two different rows and
+// the routes run downward.
+func rankNodes(nodes []Node, lines []Arc) []int {
+	distance := distances(nodes, lines)
+	below := make([][]int, len(nodes))
+	for _, line := range lines {
+		upper, lower := line.Tail, line.Head
+		if !line.isKey() && distance[lower] < distance[upper] {
+			upper, lower = lower, upper
+		}
+		if leadsTo(below, lower, upper, make([]bool, len(nodes))) {
+			upper, lower = lower, upper
+		}
+		below[upper] = append(below[upper], lower)
+	}
+	rank := make([]int, len(nodes))
+	for moved := true; moved; {
+		moved = false
+		for upper, lowers := range below {
+			for _, lower := range lowers {
+				if rank[lower] <= rank[upper] {
+					rank[lower], moved = rank[upper]+1, true
+				}
+			}
+		}
+	}
+	sinkTowardChildren(nodes, below, rank)
+	return rank
+}
+
+// distances counts hops from the source, whichever way the lines point.
+func distances(nodes []Node, lines []Arc) []int {
+	distance := make([]int, len(nodes))
+	for i, node := range nodes {
+		if node.Role != Source {
+			distance[i] = len(nodes)
+		}
+	}
+	for moved := true; moved; {
+		moved = false
+		for _, line := range lines {
+			tail, head := &distance[line.Tail], &distance[line.Head]
+			if *tail > *head+1 || *head > *tail+1 {
+				*tail, *head, moved = min(*tail, *head+1), min(*head, *tail+1), true
+			}
+		}
+	}
+	return distance
+}
+
+func leadsTo(below [][]int, from, to int, seen []bool) bool {
+	seen[from] = true
+	return from == to || slices.ContainsFunc(below[from], func(next int) bool { return !seen[next] && leadsTo(below, next, to, seen) })
+}
+
+// sinkTowardChildren shortens lines by lowering each node that has more below it than above.
+func sinkTowardChildren(nodes []Node, below [][]int, rank []int) {
+	above := make([]int, len(nodes))
+	for _, lowers := range below {
+		for _, lower := range lowers {
+			above[lower]++
+		}
+	}
+	for moved := true; moved; {
+		moved = false
+		for v, lowers := range below {
+			if len(lowers) <= above[v] || nodes[v].Role == Source {
+				continue
+			}
+			highest := slices.MinFunc(lowers, func(a, b int) int { return rank[a] - rank[b] })
+			if rank[v] < rank[highest]-1 {
+				rank[v], moved = rank[highest]-1, true
+			}
+		}
+	}
+}

@@ -1,0 +1,185 @@
+// Package picture lays a plan's drawing out, and writes it and the frontier as SVG.
+package picture
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/dmcpi/dmcpi/internal/decimal"
+	"github.com/dmcpi/dmcpi/internal/render/phrase"
+	"github.com/dmcpi/dmcpi/plugin"
+)
+
+// Role is a node's part in the game.
+type Role string
+
+// The roles. Most nodes have none.
+const (
+	Source Role = "source"
+	Target Role = "target"
+)
+
+// Scene is a drawing with its marks worked out, and no geometry yet.
+type Scene struct {
+	Nodes []Node
+	Arcs  []Arc
+
+	defense *plugin.Defense
+}
+
+// Node is a node to draw.
+type Node struct {
+	plugin.DrawnNode
+	// Title is its name and label, safe to show.
+	Title string
+	Role  Role
+	// key is set for the nodes of the routes and reductions.
+	key bool
+}
+
+// Arc is an arc to draw.
+type Arc struct {
+	plugin.DrawnArc
+	// Tail and Head are indices into the scene's Nodes.
+	Tail, Head int
+	// Reduction is nil unless the arc is reduced. Number counts the plan's reductions from 1.
+	Reduction *plugin.Reduction
+	Number    int
+	// Width follows the capacity after any reduction.
+	Width float64
+
+	widthBefore float64
+	// twoWay is set when the arc stands for its plain reverse too.
+	twoWay bool
+}
+
+// NewScene reads a defense's drawing. A saved plan may have been edited, so it
+// passes over whatever makes no sense.
+func NewScene(d *plugin.Defense) *Scene {
+	s := &Scene{defense: d}
+	if d.Drawing == nil {
+		return s
+	}
+	index := map[string]int{}
+	for i, drawn := range d.Drawing.Nodes {
+		node := Node{DrawnNode: drawn, Title: phrase.Plain(drawn.Name)}
+		if drawn.Label != "" && drawn.Label != drawn.Name {
+			node.Title += " (" + phrase.Plain(drawn.Label) + ")"
+		}
+		index[drawn.Name], s.Nodes = i, append(s.Nodes, node)
+	}
+	for role, names := range map[Role][]string{Source: {d.Source}, Target: d.Targets} {
+		for _, name := range names {
+			if i, drawn := index[name]; drawn {
+				s.Nodes[i].Role, s.Nodes[i].key = role, true
+			}
+		}
+	}
+	numbers, widest := map[[3]string]int{}, 0.0
+	for i, r := range d.Reductions {
+		if _, drawn := index[r.From]; drawn {
+			numbers[[3]string{r.From, r.To, r.Name}] = i + 1
+		}
+	}
+	for _, drawn := range d.Drawing.Arcs {
+		widest = max(widest, drawn.Capacity)
+	}
+	width := func(capacity float64) float64 { return 1 + 6*math.Sqrt(max(0, min(1, capacity/cmp.Or(widest, 1)))) }
+	for _, drawn := range d.Drawing.Arcs {
+		tail, hasTail := index[drawn.From]
+		head, hasHead := index[drawn.To]
+		if !hasTail || !hasHead || tail == head {
+			continue
+		}
+		arc := Arc{DrawnArc: drawn, Tail: tail, Head: head, Width: width(drawn.Capacity), widthBefore: width(drawn.Capacity)}
+		if number := numbers[[3]string{drawn.From, drawn.To, drawn.Name}]; number > 0 && drawn.Hops == 0 {
+			arc.Reduction, arc.Number = &d.Reductions[number-1], number
+			arc.Width = width(arc.Reduction.After)
+		}
+		if arc.isKey() {
+			s.Nodes[tail].key, s.Nodes[head].key = true, true
+		}
+		s.Arcs = append(s.Arcs, arc)
+	}
+	return s
+}
+
+func (a *Arc) isKey() bool { return a.Route || a.BaselineRoute || a.Reduction != nil }
+
+// weight orders arcs by how much they matter to the plan.
+func (a *Arc) weight() int {
+	return 4 - slices.Index([]bool{a.Route, a.BaselineRoute, a.Reduction != nil, a.PassedOver, true}, true)
+}
+
+// Caption is the lines to write on an arc: its capacity, then any remark.
+func (a *Arc) Caption() []string {
+	const digits = 6
+	switch {
+	case a.Reduction != nil:
+		return []string{
+			decimal.Round(a.Reduction.Before, digits) + " → " + decimal.Round(a.Reduction.After, digits),
+			fmt.Sprintf("#%d %s", a.Number, phrase.Cut(phrase.Plain(a.Reduction.Purpose), 10)),
+		}
+	case a.Hops > 0:
+		return []string{decimal.Round(a.Capacity, digits), phrase.Count(a.Hops, "hop")}
+	}
+	return []string{decimal.Round(a.Capacity, digits)}
+}
+
+// lines returns the arcs to draw, those that matter most first. A link is one
+// line, unless its way back has marks or a capacity of its own.
+func (s *Scene) lines() []Arc {
+	type link struct {
+		tail, head int
+		capacity   float64
+	}
+	arcs := slices.Clone(s.Arcs)
+	slices.SortStableFunc(arcs, func(a, b Arc) int { return cmp.Compare(b.weight(), a.weight()) })
+	var lines []Arc
+	unpaired := map[link][]int{}
+	for _, arc := range arcs {
+		back := link{arc.Head, arc.Tail, arc.Capacity}
+		if mates := unpaired[back]; len(mates) > 0 && !arc.isKey() && arc.Hops == 0 {
+			lines[mates[0]].twoWay, unpaired[back] = true, mates[1:]
+			continue
+		}
+		if own := (link{arc.Tail, arc.Head, arc.Capacity}); arc.Hops == 0 {
+			unpaired[own] = append(unpaired[own], len(lines))
+		}
+		lines = append(lines, arc)
+	}
+	return lines
+}
+
+// Key is one entry of a legend: a style class, and what it means.
+type Key struct{ Class, Text string }
+
+// Legend explains the marks that the scene has.
+func (s *Scene) Legend() []Key {
+	var legend []Key
+	lines := s.lines()
+	add := func(class, text string, has func(Arc) bool) {
+		if slices.ContainsFunc(lines, has) {
+			legend = append(legend, Key{class, text})
+		}
+	}
+	add("route", "route with the defense", func(a Arc) bool { return a.Route && !a.BaselineRoute })
+	add("baseline", "route without it", func(a Arc) bool { return a.BaselineRoute && !a.Route })
+	add("route baseline", "route with and without the defense", func(a Arc) bool { return a.Route && a.BaselineRoute })
+	add("reduced", "reduced: before → after", func(a Arc) bool { return a.Reduction != nil })
+	add("passed", "passed over", func(a Arc) bool { return a.PassedOver && !a.BaselineRoute })
+	return legend
+}
+
+// Omission says what a defense's drawing leaves out, if anything.
+func Omission(d *plugin.Defense) string {
+	switch {
+	case d.Drawing == nil:
+		return "This plan was saved without a drawing."
+	case d.Drawing.OmittedNodes == 0 && d.Drawing.OmittedArcs == 0:
+		return ""
+	}
+	return fmt.Sprintf("This is the plan's neighbourhood: %s and %s are left out.", phrase.Count(d.Drawing.OmittedNodes, "node"), phrase.Count(d.Drawing.OmittedArcs, "arc"))
+}

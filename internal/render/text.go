@@ -1,0 +1,115 @@
+package render
+
+import (
+	"io"
+
+	"github.com/dmcpi/dmcpi/internal/decimal"
+	"github.com/dmcpi/dmcpi/internal/render/phrase"
+	"github.com/dmcpi/dmcpi/plugin"
+)
+
+func writeText(out io.Writer, report *plugin.Report, opts Options) {
+	t := terminal{out, opts.Color}
+	for i := range report.Defenses {
+		d := &report.Defenses[i]
+		t.line("%s on network %s, from %s to %s", t.paint(bold, "Defense "+phrase.Plain(d.Name)), phrase.Plain(d.Network), phrase.Node(d, d.Source), phrase.Targets(d))
+		t.line("")
+		if report.Command != "frontier" {
+			t.figures(d)
+			t.reductions(d)
+			t.checks(d)
+		}
+		t.frontier(d)
+		t.line("  %s\n", t.paint(faint, phrase.Assumption(d)))
+	}
+	if opts.Previous != nil && report.Status() != plugin.Errored {
+		t.changes(compare(opts.Previous, report))
+	}
+}
+
+// Summary writes the last line of a text report.
+func Summary(out io.Writer, report *plugin.Report, opts Options) error {
+	t, tone := terminal{out, opts.Color}, bold
+	if report.Status() != plugin.Passed {
+		tone = red
+	}
+	_, err := io.WriteString(out, t.paint(tone, phrase.Summary(report))+"\n")
+	return err
+}
+
+func (t terminal) figures(d *plugin.Defense) {
+	if d.Verification != nil {
+		t.line("  Saved plan  %s", t.paint(toneOf(d.Verification.Holds), phrase.Verdict(d)))
+	}
+	t.line("  Capacity    %s", t.paint(bold, phrase.Change(d.BaselineCapacity, d.Capacity)))
+	t.line("  Cost        %s", phrase.Spend(d))
+	route := phrase.Route(d)
+	if ending := phrase.Ending(d); ending != "" {
+		route += "  " + t.paint(yellow, "("+ending+")")
+	}
+	t.line("  Route       %s", route)
+	if d.Algorithm != "" {
+		t.line("  Algorithm   %s, in %s", phrase.Plain(d.Algorithm), phrase.Count(d.Iterations, "iteration"))
+	}
+	t.line("")
+}
+
+func toneOf(good bool) style {
+	if good {
+		return green
+	}
+	return red
+}
+
+func (t terminal) reductions(d *plugin.Defense) {
+	if len(d.Reductions) == 0 {
+		t.line("  %s\n", phrase.NoReductions(d))
+		return
+	}
+	rows := make([][]string, len(d.Reductions))
+	for i, r := range d.Reductions {
+		rows[i] = []string{phrase.Arc(d, r), phrase.Change(r.Before, r.After), phrase.Plain(r.Purpose), "cost " + decimal.Format(r.Cost)}
+	}
+	indent := "  "
+	if phrase.IsPlaybook(d) {
+		indent = "    "
+		t.line("  Playbook, to follow until the attacker is held to %s:", decimal.Format(d.Capacity))
+	}
+	for i, line := range aligned(rows) {
+		if from := d.Reductions[i].From; phrase.IsPlaybook(d) && (i == 0 || from != d.Reductions[i-1].From) {
+			t.line("  If the attacker reaches %s:", t.paint(bold, phrase.Node(d, from)))
+		}
+		t.line("%s%s %s", indent, t.paint(yellow, "~"), line)
+	}
+	t.line("")
+}
+
+func (t terminal) checks(d *plugin.Defense) {
+	for _, check := range d.Checks {
+		t.line("  Check %s %s", phrase.Name(check.Name), t.paint(toneOf(check.Passed), phrase.Passed(check)))
+	}
+	if len(d.Checks) > 0 {
+		t.line("")
+	}
+}
+
+func (t terminal) changes(changes []defenseChange) {
+	if len(changes) == 0 {
+		t.line("No changes from the saved plan.\n")
+		return
+	}
+	t.line("%s\n", t.paint(bold, "Changes from the saved plan"))
+	tones := map[changeKind]style{added: green, changed: yellow, dropped: red}
+	for _, change := range changes {
+		t.line("  %s Defense %s: %s", t.paint(tones[change.kind], change.kind.sign()), phrase.Plain(change.name), change.figures)
+		rows := make([][]string, len(change.reductions))
+		for i, r := range change.reductions {
+			rows[i] = []string{r.arc, string(r.kind), r.detail}
+		}
+		for i, line := range aligned(rows) {
+			kind := change.reductions[i].kind
+			t.line("      %s %s", t.paint(tones[kind], kind.sign()), line)
+		}
+	}
+	t.line("")
+}

@@ -1,0 +1,139 @@
+package plugin
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os/exec"
+	"path/filepath"
+	"sync"
+	"time"
+
+	goplugin "github.com/hashicorp/go-plugin"
+	"google.golang.org/grpc"
+	grpccodes "google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/dmcpi/dmcpi/plugin/internal/process"
+	"github.com/dmcpi/dmcpi/plugin/internal/wire"
+)
+
+// exitGrace is how long a plugin has to exit by itself.
+const exitGrace = 300 * time.Millisecond
+
+// Client is a running plugin. It is safe for concurrent use.
+//
+// A mistake in a configuration is a diagnostic in the report. A method's error
+// means that there is no report: the context ended, or the plugin failed.
+type Client struct {
+	path, version string
+	command       *exec.Cmd
+	process       *goplugin.Client
+	planner       wire.PlannerClient
+	stderr        process.Transcript
+	kill          func()
+	closing       sync.Once
+}
+
+// Version returns the plugin's version.
+func (c *Client) Version() string { return c.version }
+
+// Validate reads the configuration and its imports, and solves nothing.
+func (c *Client) Validate(ctx context.Context, request Request) (*Report, error) {
+	return c.call(ctx, c.planner.Validate, request)
+}
+
+// Plan solves each defense, and runs its checks.
+func (c *Client) Plan(ctx context.Context, request Request) (*Report, error) {
+	return c.call(ctx, c.planner.Plan, request)
+}
+
+// Frontier gives each defense's capacity against budget, beside its plan. It runs no checks.
+func (c *Client) Frontier(ctx context.Context, request Request) (*Report, error) {
+	return c.call(ctx, c.planner.Frontier, request)
+}
+
+// Verify replays the reductions of request.Saved on the configuration.
+func (c *Client) Verify(ctx context.Context, request Request) (*Report, error) {
+	return c.call(ctx, c.planner.Verify, request)
+}
+
+// Format returns the files that need formatting in [Report.Formatted], and writes nothing.
+func (c *Client) Format(ctx context.Context, request Request) (*Report, error) {
+	return c.call(ctx, c.planner.Format, request)
+}
+
+// Close ends the plugin, with any calls in progress. It may be called more than once.
+func (c *Client) Close() {
+	c.closing.Do(func() {
+		ended := make(chan struct{})
+		go func() {
+			defer close(ended)
+			c.process.Kill()
+		}()
+		// go-plugin would wait for ever on a stuck process, or on its children.
+		for range 2 {
+			select {
+			case <-ended:
+			case <-time.After(exitGrace):
+			}
+			c.kill()
+		}
+	})
+}
+
+type method func(context.Context, *wire.Request, ...grpc.CallOption) (grpc.ServerStreamingClient[wire.Event], error)
+
+func (c *Client) call(ctx context.Context, send method, request Request) (*Report, error) {
+	var err error
+	if request.Dir, err = filepath.Abs(request.Dir); err != nil {
+		return nil, fmt.Errorf("finding the working directory: %w", err)
+	}
+	streamCtx, release := context.WithCancel(ctx)
+	defer release()
+	events, err := send(streamCtx, encodeRequest(request))
+	for err == nil {
+		var event *wire.Event
+		event, err = events.Recv()
+		if report := event.GetReport(); report != nil {
+			return decodeReport(report), nil
+		}
+		if message := event.GetProgress(); message != "" && request.Progress != nil {
+			request.Progress(message)
+		}
+	}
+	return nil, c.explain(ctx, err)
+}
+
+func (c *Client) explain(ctx context.Context, err error) error {
+	// The plugin has the same deadline, and may be the first to see it pass.
+	if deadline, has := ctx.Deadline(); has && !time.Now().Before(deadline) {
+		<-ctx.Done()
+	}
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	switch status.Code(err) {
+	case grpccodes.DeadlineExceeded:
+		return context.DeadlineExceeded
+	case grpccodes.Unimplemented:
+		return fmt.Errorf("the plugin %s, version %s, cannot do this; upgrade the plugin: %w", c.path, c.version, errors.ErrUnsupported)
+	case grpccodes.Unavailable:
+		// Its last words may still be on their way.
+		for deadline := time.Now().Add(time.Second); !c.process.Exited() && time.Now().Before(deadline); {
+			time.Sleep(10 * time.Millisecond)
+		}
+		if c.process.Exited() {
+			return c.explainExit()
+		}
+	default:
+	}
+	return fmt.Errorf("the call to the plugin %s failed: %s", c.path, status.Convert(err).Message())
+}
+
+func (c *Client) explainExit() error {
+	if said := c.stderr.String(); said != "" {
+		return fmt.Errorf("the plugin %s crashed (%s); it said:\n\n%s", c.path, c.command.ProcessState, said)
+	}
+	return fmt.Errorf("the plugin %s ended in the middle of its work (%s); if nobody stopped it, the system may be out of memory", c.path, c.command.ProcessState)
+}

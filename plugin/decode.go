@@ -1,0 +1,79 @@
+package plugin
+
+import "github.com/dmcpi/dmcpi/plugin/internal/wire"
+
+func decodeRequest(r *wire.Request) Request {
+	return Request{
+		Path: r.Path, Dir: r.Dir, Files: r.Files, Environment: r.Environment, Defenses: r.Defenses, Algorithm: r.Algorithm,
+		FrontierPoints: int(r.FrontierPoints), DrawNodes: int(r.DrawNodes), Saved: decodeReport(r.Saved),
+		Variables: convertAll(r.Variables, func(v *wire.Variable) Variable {
+			return Variable{Name: v.Name, Value: v.Value, Expression: v.Expression, File: v.File}
+		}),
+	}
+}
+
+func decodeReport(r *wire.Report) *Report {
+	if r == nil {
+		return nil
+	}
+	return &Report{
+		FormatVersion: r.FormatVersion, Command: r.Command,
+		Defenses: convertAll(r.Defenses, decodeDefense), Diagnostics: convertAll(r.Diagnostics, decodeDiagnostic),
+		Networks:  convertAll(r.Networks, func(n *wire.Network) Network { return Network{Name: n.Name, Nodes: int(n.Nodes), Arcs: int(n.Arcs)} }),
+		Formatted: convertAll(r.Formatted, func(f *wire.File) File { return File{Name: f.Name, Content: f.Content} }),
+	}
+}
+
+func decodeDefense(d *wire.Defense) Defense {
+	decoded := Defense{
+		Name: d.Name, Network: d.Network, Source: d.Source, Targets: orEmpty(d.Targets), Budget: d.Budget, Goal: d.Goal,
+		Attacker:         Attacker{Strategy: d.Attacker.GetStrategy(), Moves: d.Attacker.GetMoves(), Margin: d.Attacker.GetMargin()},
+		BaselineCapacity: d.BaselineCapacity, Capacity: d.Capacity, Cost: d.Cost, Outcome: d.Outcome, Route: orEmpty(d.Route),
+		Algorithm: d.Algorithm, Iterations: int(d.Iterations), Range: decodeRange(d.Range), Labels: d.Labels, Drawing: decodeDrawing(d.Drawing),
+		Reductions: convertAll(d.Reductions, func(r *wire.Reduction) Reduction {
+			return Reduction{From: r.From, To: r.To, Name: r.Name, Before: r.Before, After: r.After, Cost: r.Cost, Purpose: r.Purpose, Range: decodeRange(r.Range)}
+		}),
+		Checks: convertAll(d.Checks, func(c *wire.Check) Check {
+			return Check{Name: c.Name, Passed: c.Passed, Message: c.Message, Range: decodeRange(c.Range)}
+		}),
+		Frontier: convertAll(d.Frontier, func(p *wire.Point) Point { return Point{Budget: p.Budget, Capacity: p.Capacity} }),
+	}
+	if v := d.Verification; v != nil {
+		decoded.Verification = &Verification{Holds: v.Holds, SavedCapacity: v.SavedCapacity, SavedCost: v.SavedCost}
+	}
+	return decoded
+}
+
+func decodeDrawing(d *wire.Drawing) *Drawing {
+	if d == nil {
+		return nil
+	}
+	return &Drawing{
+		OmittedNodes: int(d.OmittedNodes), OmittedArcs: int(d.OmittedArcs), Geographic: d.Geographic,
+		Nodes: convertAll(d.Nodes, func(n *wire.DrawnNode) DrawnNode { return DrawnNode{Name: n.Name, Label: n.Label, X: n.X, Y: n.Y} }),
+		Arcs: convertAll(d.Arcs, func(a *wire.DrawnArc) DrawnArc {
+			return DrawnArc{
+				From: a.From, To: a.To, Name: a.Name, Capacity: a.Capacity, Hops: int(a.Hops),
+				Route: a.Route, BaselineRoute: a.BaselineRoute, PassedOver: a.PassedOver,
+			}
+		}),
+	}
+}
+
+func decodeDiagnostic(d *wire.Diagnostic) Diagnostic {
+	decoded := Diagnostic{Severity: d.Severity, Code: d.Code, Summary: d.Summary, Detail: d.Detail, Range: decodeRange(d.Range)}
+	if s := d.Snippet; s != nil {
+		decoded.Snippet = &Snippet{Text: s.Text, HighlightStart: int(s.HighlightStart), HighlightEnd: int(s.HighlightEnd)}
+	}
+	return decoded
+}
+
+func decodeRange(r *wire.Range) *Range {
+	if r == nil {
+		return nil
+	}
+	position := func(p *wire.Position) Position {
+		return Position{Line: int(p.GetLine()), Column: int(p.GetColumn()), Byte: int(p.GetByte())}
+	}
+	return &Range{Filename: r.Filename, Start: position(r.Start), End: position(r.End)}
+}

@@ -1,0 +1,43 @@
+package plugin
+
+// The severities of a [Diagnostic].
+const (
+	SeverityError   = "error"
+	SeverityWarning = "warning"
+)
+
+// Diagnostic is an error or a warning.
+type Diagnostic struct {
+	Severity string `json:"severity"`
+	// Code is stable, and is listed in docs/diagnostics.md. The wording may change.
+	Code    string   `json:"code"`
+	Summary string   `json:"summary"`
+	Detail  string   `json:"detail"`
+	Range   *Range   `json:"range,omitempty"`
+	Snippet *Snippet `json:"snippet,omitempty"`
+}
+
+// Range is a stretch of a file. Its end is not part of it.
+type Range struct {
+	// Filename has forward slashes, and is relative to the request's working
+	// directory unless it was given as an absolute path outside it.
+	Filename string   `json:"filename"`
+	Start    Position `json:"start"`
+	End      Position `json:"end"`
+}
+
+// Position is a place in a file's text, once that is UTF-8 with LF line ends.
+// Line and Column count from 1, and Byte from 0.
+type Position struct {
+	Line   int `json:"line"`
+	Column int `json:"column"`
+	Byte   int `json:"byte"`
+}
+
+// Snippet is the line on which a diagnostic's range starts, cut short if it is very long.
+type Snippet struct {
+	Text string `json:"text"`
+	// HighlightStart and HighlightEnd are the range's byte offsets in Text.
+	HighlightStart int `json:"highlight_start"`
+	HighlightEnd   int `json:"highlight_end"`
+}

@@ -1,0 +1,99 @@
+package plugin
+
+import (
+	"strings"
+
+	"github.com/dmcpi/dmcpi/plugin/internal/wire"
+)
+
+// convertAll never returns nil, so that a decoded list is [] in JSON.
+func convertAll[From, To any](list []From, convert func(From) To) []To {
+	converted := make([]To, len(list))
+	for i, item := range list {
+		converted[i] = convert(item)
+	}
+	return converted
+}
+
+// validText mends text that may quote a file's name, since protobuf takes only UTF-8.
+func validText(text string) string { return strings.ToValidUTF8(text, "\ufffd") }
+
+func encodeRequest(r Request) *wire.Request {
+	return &wire.Request{
+		Path: r.Path, Dir: r.Dir, Files: r.Files, Environment: r.Environment, Defenses: r.Defenses, Algorithm: r.Algorithm,
+		FrontierPoints: int64(r.FrontierPoints), DrawNodes: int64(r.DrawNodes), Saved: encodeReport(r.Saved),
+		Variables: convertAll(r.Variables, func(v Variable) *wire.Variable {
+			return &wire.Variable{Name: v.Name, Value: v.Value, Expression: v.Expression, File: v.File}
+		}),
+	}
+}
+
+func encodeReport(r *Report) *wire.Report {
+	if r == nil {
+		return nil
+	}
+	return &wire.Report{
+		FormatVersion: r.FormatVersion, Command: r.Command,
+		Defenses: convertAll(r.Defenses, encodeDefense), Diagnostics: convertAll(r.Diagnostics, encodeDiagnostic),
+		Networks: convertAll(r.Networks, func(n Network) *wire.Network {
+			return &wire.Network{Name: n.Name, Nodes: int64(n.Nodes), Arcs: int64(n.Arcs)}
+		}),
+		Formatted: convertAll(r.Formatted, func(f File) *wire.File { return &wire.File{Name: f.Name, Content: f.Content} }),
+	}
+}
+
+func encodeDefense(d Defense) *wire.Defense {
+	encoded := &wire.Defense{
+		Name: d.Name, Network: d.Network, Source: d.Source, Targets: d.Targets, Budget: d.Budget, Goal: d.Goal,
+		Attacker:         &wire.Attacker{Strategy: d.Attacker.Strategy, Moves: d.Attacker.Moves, Margin: d.Attacker.Margin},
+		BaselineCapacity: d.BaselineCapacity, Capacity: d.Capacity, Cost: d.Cost, Outcome: d.Outcome, Route: d.Route,
+		Algorithm: d.Algorithm, Iterations: int64(d.Iterations), Range: encodeRange(d.Range), Labels: d.Labels, Drawing: encodeDrawing(d.Drawing),
+		Reductions: convertAll(d.Reductions, func(r Reduction) *wire.Reduction {
+			return &wire.Reduction{From: r.From, To: r.To, Name: r.Name, Before: r.Before, After: r.After, Cost: r.Cost, Purpose: r.Purpose, Range: encodeRange(r.Range)}
+		}),
+		Checks: convertAll(d.Checks, func(c Check) *wire.Check {
+			return &wire.Check{Name: c.Name, Passed: c.Passed, Message: c.Message, Range: encodeRange(c.Range)}
+		}),
+		Frontier: convertAll(d.Frontier, func(p Point) *wire.Point { return &wire.Point{Budget: p.Budget, Capacity: p.Capacity} }),
+	}
+	if v := d.Verification; v != nil {
+		encoded.Verification = &wire.Verification{Holds: v.Holds, SavedCapacity: v.SavedCapacity, SavedCost: v.SavedCost}
+	}
+	return encoded
+}
+
+func encodeDrawing(d *Drawing) *wire.Drawing {
+	if d == nil {
+		return nil
+	}
+	return &wire.Drawing{
+		OmittedNodes: int64(d.OmittedNodes), OmittedArcs: int64(d.OmittedArcs), Geographic: d.Geographic,
+		Nodes: convertAll(d.Nodes, func(n DrawnNode) *wire.DrawnNode {
+			return &wire.DrawnNode{Name: n.Name, Label: n.Label, X: n.X, Y: n.Y}
+		}),
+		Arcs: convertAll(d.Arcs, func(a DrawnArc) *wire.DrawnArc {
+			return &wire.DrawnArc{
+				From: a.From, To: a.To, Name: a.Name, Capacity: a.Capacity, Hops: int64(a.Hops),
+				Route: a.Route, BaselineRoute: a.BaselineRoute, PassedOver: a.PassedOver,
+			}
+		}),
+	}
+}
+
+func encodeDiagnostic(d Diagnostic) *wire.Diagnostic {
+	encoded := &wire.Diagnostic{Severity: d.Severity, Code: d.Code, Summary: validText(d.Summary), Detail: validText(d.Detail), Range: encodeRange(d.Range)}
+	if s := d.Snippet; s != nil {
+		encoded.Snippet = &wire.Snippet{Text: s.Text, HighlightStart: int64(s.HighlightStart), HighlightEnd: int64(s.HighlightEnd)}
+	}
+	return encoded
+}
+
+func encodeRange(r *Range) *wire.Range {
+	if r == nil {
+		return nil
+	}
+	position := func(p Position) *wire.Position {
+		return &wire.Position{Line: int64(p.Line), Column: int64(p.Column), Byte: int64(p.Byte)}
+	}
+	return &wire.Range{Filename: validText(r.Filename), Start: position(r.Start), End: position(r.End)}
+}

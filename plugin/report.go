@@ -1,0 +1,140 @@
+package plugin
+
+import (
+	"strings"
+
+	"github.com/dmcpi/dmcpi/internal/codes"
+)
+
+// FormatVersion is the version of the report's JSON form. The minor number rises
+// when fields are added.
+const FormatVersion = "1.0"
+
+// Report is the answer to any request. docs/json.md explains each field.
+type Report struct {
+	FormatVersion string `json:"format_version"`
+	// Command is what made the report: "plan", "validate", "frontier", "verify" or "fmt".
+	Command     string       `json:"command,omitempty"`
+	Networks    []Network    `json:"networks"`
+	Defenses    []Defense    `json:"defenses"`
+	Diagnostics []Diagnostic `json:"diagnostics"`
+	// Formatted holds the answer to [Client.Format].
+	Formatted []File `json:"-"`
+}
+
+// Network gives a network's size.
+type Network struct {
+	Name  string `json:"name"`
+	Nodes int    `json:"nodes"`
+	Arcs  int    `json:"arcs"`
+}
+
+// File is a file as it should be.
+type File struct {
+	Name    string
+	Content []byte
+}
+
+// Defense is one defense's plan. Its figures come from a replay of its reductions.
+type Defense struct {
+	Name    string   `json:"name"`
+	Network string   `json:"network"`
+	Source  string   `json:"source"`
+	Targets []string `json:"targets"`
+	// Exactly one of Budget and Goal is set.
+	Budget   *float64 `json:"budget,omitempty"`
+	Goal     *float64 `json:"goal,omitempty"`
+	Attacker Attacker `json:"attacker"`
+
+	BaselineCapacity float64 `json:"baseline_capacity"`
+	Capacity         float64 `json:"capacity"`
+	// Cost is the sum of the reductions' costs or, against a margin, the most that any walk incurs.
+	Cost float64 `json:"cost"`
+	// Outcome is "arrives", "circles", "stranded" or "no_route".
+	Outcome string   `json:"outcome"`
+	Route   []string `json:"route"`
+	// Reductions are a playbook if the attacker has a margin: each is made only if
+	// the attacker reaches its From.
+	Reductions []Reduction `json:"reductions"`
+	Checks     []Check     `json:"checks"`
+
+	// Algorithm and Iterations are set for the paper's algorithms.
+	Algorithm  string `json:"algorithm,omitempty"`
+	Iterations int    `json:"iterations,omitempty"`
+	Range      *Range `json:"range,omitempty"`
+	// Labels holds the labels of the nodes named above, where they have one.
+	Labels       map[string]string `json:"labels,omitempty"`
+	Frontier     []Point           `json:"frontier,omitempty"`
+	Verification *Verification     `json:"verification,omitempty"`
+	Drawing      *Drawing          `json:"drawing,omitempty"`
+}
+
+// Attacker is a defense's attacker block, with its defaults filled in.
+type Attacker struct {
+	Strategy string  `json:"strategy"`
+	Moves    string  `json:"moves"`
+	Margin   float64 `json:"margin"`
+}
+
+// Reduction lowers one arc's capacity. From, To and Name identify the arc.
+type Reduction struct {
+	From   string  `json:"from"`
+	To     string  `json:"to"`
+	Name   string  `json:"name,omitempty"`
+	Before float64 `json:"before"`
+	After  float64 `json:"after"`
+	Cost   float64 `json:"cost"`
+	// Purpose is "steer", "choke" or "cut".
+	Purpose string `json:"purpose"`
+	// Range is the arc's block, or the start of its row in an imported file.
+	Range *Range `json:"range,omitempty"`
+}
+
+// Check is the verdict of a check block.
+type Check struct {
+	Name    string `json:"name"`
+	Passed  bool   `json:"passed"`
+	Message string `json:"message,omitempty"`
+	Range   *Range `json:"range,omitempty"`
+}
+
+// Point is the lowest capacity that a budget buys.
+type Point struct {
+	Budget   float64 `json:"budget"`
+	Capacity float64 `json:"capacity"`
+}
+
+// Verification compares a replay on today's configuration with what was saved.
+type Verification struct {
+	Holds         bool    `json:"holds"`
+	SavedCapacity float64 `json:"saved_capacity"`
+	SavedCost     float64 `json:"saved_cost"`
+}
+
+// Status sums a report up. Its values are the command's exit codes.
+type Status int
+
+// The statuses.
+const (
+	// Passed means that there are at most warnings.
+	Passed Status = 0
+	// Errored means that the work could not all be done.
+	Errored Status = 1
+	// Failed means that it was done, and a check failed or a saved plan no longer holds.
+	Failed Status = 2
+)
+
+// Status reads the verdict from the diagnostics.
+func (r *Report) Status() Status {
+	status := Passed
+	for _, d := range r.Diagnostics {
+		switch {
+		case d.Severity == SeverityWarning:
+		case d.Code == codes.CheckFailed || strings.HasPrefix(d.Code, codes.DriftPrefix):
+			status = Failed
+		default:
+			return Errored
+		}
+	}
+	return status
+}

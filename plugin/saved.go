@@ -1,0 +1,120 @@
+package plugin
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/dmcpi/dmcpi/internal/textfile"
+)
+
+// WriteJSON writes the report as a saved plan. Lists are never null.
+func (r *Report) WriteJSON(w io.Writer) error {
+	whole := *r
+	whole.Networks, whole.Diagnostics = orEmpty(r.Networks), orEmpty(r.Diagnostics)
+	whole.Defenses = orEmpty(slices.Clone(r.Defenses))
+	for i := range whole.Defenses {
+		d := &whole.Defenses[i]
+		d.Targets, d.Route, d.Reductions, d.Checks = orEmpty(d.Targets), orEmpty(d.Route), orEmpty(d.Reductions), orEmpty(d.Checks)
+	}
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(&whole)
+}
+
+func orEmpty[T any](list []T) []T {
+	if list == nil {
+		return []T{}
+	}
+	return list
+}
+
+// ReadReport reads a saved plan. It ignores fields that it does not know, and
+// refuses a newer major format version.
+func ReadReport(r io.Reader) (*Report, error) {
+	text, err := io.ReadAll(textfile.NewReader(r)) // PowerShell's > writes UTF-16
+	if err != nil {
+		return nil, err
+	}
+	var header struct {
+		FormatVersion string `json:"format_version"`
+	}
+	if err := json.Unmarshal(text, &header); err != nil {
+		return nil, explainJSON(err, text)
+	}
+	if err := checkFormatVersion(header.FormatVersion); err != nil {
+		return nil, err
+	}
+	var report Report
+	if err := json.Unmarshal(text, &report); err != nil {
+		return nil, explainJSON(err, text)
+	}
+	var present requiredFields
+	if err := json.Unmarshal(text, &present); err != nil {
+		return nil, explainJSON(err, text)
+	}
+	if err := present.check(); err != nil {
+		return nil, err
+	}
+	return &report, nil
+}
+
+func checkFormatVersion(version string) error {
+	majorText, _, _ := strings.Cut(version, ".")
+	switch major, err := strconv.Atoi(majorText); {
+	case version == "":
+		return errors.New("it has no format_version, so it is not a dmcpi plan")
+	case err != nil || major < 1:
+		return fmt.Errorf("its format_version, %q, is not one that dmcpi has had", version)
+	case major > 1:
+		return fmt.Errorf("its format_version is %q, which is newer than the %s that this dmcpi reads; upgrade dmcpi", version, FormatVersion)
+	}
+	return nil
+}
+
+func explainJSON(err error, text []byte) error {
+	line := func(offset int64) int { return 1 + strings.Count(string(text[:min(offset, int64(len(text)))]), "\n") }
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return fmt.Errorf("it is not whole JSON: line %d: %w", line(syntax.Offset), err)
+	}
+	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return fmt.Errorf("it is not a dmcpi plan: line %d has an unexpected %s for %q", line(mismatch.Offset), mismatch.Value, mismatch.Field)
+	}
+	return err
+}
+
+// requiredFields finds what is missing, since a capacity read as 0 would claim perfect safety.
+type requiredFields struct {
+	Defenses *[]struct {
+		Name             *string
+		BaselineCapacity *float64 `json:"baseline_capacity"`
+		Capacity, Cost   *float64
+		Reductions       *[]struct {
+			From, To      *string
+			Before, After *float64
+		}
+	}
+}
+
+func (f requiredFields) check() error {
+	if f.Defenses == nil {
+		return errors.New("it has no list of defenses, so it is not a dmcpi plan")
+	}
+	usable := func(x *float64) bool { return x != nil && *x >= 0 }
+	for i, d := range *f.Defenses {
+		if d.Name == nil || !usable(d.BaselineCapacity) || !usable(d.Capacity) || !usable(d.Cost) || d.Reductions == nil {
+			return fmt.Errorf("defense %d lacks a valid name, baseline_capacity, capacity, cost or reductions", i+1)
+		}
+		for j, r := range *d.Reductions {
+			if r.From == nil || r.To == nil || !usable(r.Before) || !usable(r.After) {
+				return fmt.Errorf("reduction %d of defense %q lacks a valid from, to, before or after", j+1, *d.Name)
+			}
+		}
+	}
+	return nil
+}

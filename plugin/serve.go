@@ -1,0 +1,66 @@
+package plugin
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"os"
+
+	"github.com/hashicorp/go-hclog"
+	goplugin "github.com/hashicorp/go-plugin"
+	"google.golang.org/grpc"
+
+	"github.com/dmcpi/dmcpi/internal/version"
+	"github.com/dmcpi/dmcpi/plugin/internal/process"
+)
+
+// Handler answers one kind of request. It may be called concurrently, must return
+// soon after ctx ends, and may call the request's Progress as often as it likes.
+type Handler func(ctx context.Context, request Request) *Report
+
+// Service is what a plugin does. A nil handler is reported as not supported.
+type Service struct {
+	Validate, Plan, Frontier, Verify, Format Handler
+}
+
+// Launched reports whether a host started this process as a plugin. A program
+// that is both host and plugin calls [Serve] if so.
+func Launched() bool { return os.Getenv(cookieKey) == cookieValue }
+
+const runByHand = `This is the dmcpi plugin, version %s. It works out network defense plans for a
+host, which starts it and talks to it over gRPC (protocol %d). To load it:
+
+  dmcpi plan --plugin %[3]s
+  plugin.Start(ctx, plugin.Options{Path: %[3]q})  // in a Go program
+
+docs/plugin.md describes the protocol.
+`
+
+// Serve runs a plugin until its host closes it or ends. Run by hand, it says what
+// it is and exits with status 1.
+func Serve(service Service) {
+	if !Launched() {
+		fmt.Fprintf(os.Stderr, runByHand, version.String(), ProtocolVersion, os.Args[0])
+		os.Exit(1)
+	}
+	ceiling, err := process.SetMemoryCeiling()
+	var cleanUp func()
+	if err == nil {
+		cleanUp, err = process.FollowHost()
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+	defer cleanUp()
+	// The host parses these lines, and keeps those at its own level.
+	logger := hclog.New(&hclog.LoggerOptions{Level: hclog.Debug, Output: os.Stderr, JSONFormat: true})
+	goplugin.Serve(&goplugin.ServeConfig{
+		HandshakeConfig:  handshake(),
+		VersionedPlugins: pluginSets(&server{service: service, ceiling: ceiling, logger: logger}),
+		Logger:           logger,
+		GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
+			return grpc.NewServer(append(options, grpc.MaxRecvMsgSize(math.MaxInt32))...)
+		},
+	})
+}

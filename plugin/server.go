@@ -1,0 +1,118 @@
+package plugin
+
+import (
+	"context"
+	"fmt"
+	"runtime/debug"
+	"sync/atomic"
+	"time"
+
+	"github.com/hashicorp/go-hclog"
+	"google.golang.org/grpc"
+	grpccodes "google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/version"
+	"github.com/dmcpi/dmcpi/plugin/internal/process"
+	"github.com/dmcpi/dmcpi/plugin/internal/wire"
+)
+
+const (
+	memoryInterval   = 20 * time.Millisecond
+	progressInterval = 200 * time.Millisecond
+)
+
+type eventSender = grpc.ServerStreamingServer[wire.Event]
+
+// server answers gRPC calls from a Service.
+type server struct {
+	wire.UnimplementedPlannerServer
+	service Service
+	ceiling process.MemoryCeiling
+	logger  hclog.Logger
+}
+
+func (s *server) Version(context.Context, *wire.VersionRequest) (*wire.VersionResponse, error) {
+	return &wire.VersionResponse{Version: version.String()}, nil
+}
+
+func (s *server) Validate(r *wire.Request, events eventSender) error {
+	return s.answer("validate", s.service.Validate, r, events)
+}
+
+func (s *server) Plan(r *wire.Request, events eventSender) error {
+	return s.answer("plan", s.service.Plan, r, events)
+}
+
+func (s *server) Frontier(r *wire.Request, events eventSender) error {
+	return s.answer("frontier", s.service.Frontier, r, events)
+}
+
+func (s *server) Verify(r *wire.Request, events eventSender) error {
+	return s.answer("verify", s.service.Verify, r, events)
+}
+
+func (s *server) Format(r *wire.Request, events eventSender) error {
+	return s.answer("fmt", s.service.Format, r, events)
+}
+
+// answer runs a handler on a goroutine of its own, so that it can reply on time
+// even if the handler is stuck in a library.
+func (s *server) answer(command string, handle Handler, encoded *wire.Request, events eventSender) error {
+	if handle == nil {
+		return status.Errorf(grpccodes.Unimplemented, "this plugin has no %s", command)
+	}
+	ctx, cancel := context.WithCancel(events.Context())
+	defer cancel()
+	var latest atomic.Pointer[string]
+	request := decodeRequest(encoded)
+	request.Progress = func(message string) { latest.Store(&message) }
+	started, finished := time.Now(), make(chan struct{})
+	s.logger.Debug("request received", "command", command, "path", request.Path)
+	var report *Report
+	go func() {
+		defer close(finished)
+		defer func() {
+			if cause := recover(); cause != nil {
+				report = failure(command, codes.InternalError, "Internal error",
+					fmt.Sprintf("This is a fault in dmcpi. Please report it, with this text: %v\n\n%s", cause, debug.Stack()))
+			}
+		}()
+		report = handle(ctx, request)
+	}()
+	memory, progress := time.NewTicker(memoryInterval), time.NewTicker(progressInterval)
+	defer memory.Stop()
+	defer progress.Stop()
+	for {
+		select {
+		case <-finished:
+			s.logger.Debug("request answered", "command", command, "took", time.Since(started).String())
+			return sendReport(events, report)
+		case <-ctx.Done():
+			go s.ceiling.Enforce(finished)
+			return status.FromContextError(ctx.Err()).Err()
+		case <-memory.C:
+			if s.ceiling.IsPassed() {
+				go s.ceiling.Enforce(finished)
+				return sendReport(events, failure(command, codes.MemoryExceeded, "Out of memory", s.ceiling.Explain()))
+			}
+		case <-progress.C:
+			if message := latest.Swap(nil); message != nil {
+				// A failure to send also ends ctx.
+				_ = events.Send(&wire.Event{Kind: &wire.Event_Progress{Progress: validText(*message)}})
+			}
+		}
+	}
+}
+
+func sendReport(events eventSender, report *Report) error {
+	return events.Send(&wire.Event{Kind: &wire.Event_Report{Report: encodeReport(report)}})
+}
+
+func failure(command, code, summary, detail string) *Report {
+	return &Report{
+		FormatVersion: FormatVersion, Command: command,
+		Diagnostics: []Diagnostic{{Severity: SeverityError, Code: code, Summary: summary, Detail: detail}},
+	}
+}

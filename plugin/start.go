@@ -1,0 +1,116 @@
+package plugin
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/hashicorp/go-hclog"
+	goplugin "github.com/hashicorp/go-plugin"
+	"google.golang.org/grpc"
+
+	"github.com/dmcpi/dmcpi/plugin/internal/process"
+	"github.com/dmcpi/dmcpi/plugin/internal/wire"
+)
+
+const startTimeout = 10 * time.Second
+
+// Options say which plugin to start.
+type Options struct {
+	// Path is the dmcpi-plugin or dmcpi binary. A name with no slash is looked for
+	// in PATH. The default is "dmcpi-plugin".
+	Path string
+	// Env adds to the host's environment, in the form KEY=value.
+	Env []string
+	// Logger, if set, gets the logs of the plugin and of go-plugin.
+	Logger hclog.Logger
+}
+
+// Start starts a plugin and connects to it, with mutual TLS. ctx bounds only the
+// start. The plugin runs until [Client.Close], or until the host ends in any way.
+func Start(ctx context.Context, opts Options) (*Client, error) {
+	if opts.Path == "" {
+		opts.Path = "dmcpi-plugin"
+	}
+	if opts.Logger == nil {
+		opts.Logger = hclog.NewNullLogger()
+	}
+	socketDir, err := process.MakeSocketDir()
+	if err != nil {
+		return nil, err
+	}
+	// The connection outlives its socket's name, and what is removed now cannot be left behind.
+	defer os.RemoveAll(socketDir)
+
+	life, kill := context.WithCancel(context.WithoutCancel(ctx))
+	command := exec.CommandContext(life, opts.Path)
+	command.Env = append(append(os.Environ(), opts.Env...), process.Environment(socketDir)...)
+	c := &Client{path: opts.Path, command: command, kill: kill}
+	c.process = goplugin.NewClient(&goplugin.ClientConfig{
+		HandshakeConfig: handshake(), VersionedPlugins: pluginSets(nil), AllowedProtocols: []goplugin.Protocol{goplugin.ProtocolGRPC},
+		Cmd: command, SkipHostEnv: true, AutoMTLS: true, StartTimeout: startTimeout, Logger: opts.Logger, Stderr: &c.stderr,
+		GRPCDialOptions: []grpc.DialOption{grpc.WithIdleTimeout(0)},
+	})
+	connected := make(chan error, 1)
+	go func() { connected <- c.connect(life) }()
+	select {
+	case err = <-connected:
+	case <-ctx.Done():
+		kill()
+		c.Close()
+		return nil, ctx.Err()
+	}
+	if err != nil {
+		c.Close()
+		return nil, c.explainStart(err)
+	}
+	return c, nil
+}
+
+func (c *Client) connect(ctx context.Context) error {
+	protocol, err := c.process.Client()
+	if err != nil {
+		return err
+	}
+	dispensed, err := protocol.Dispense(pluginName)
+	if err != nil {
+		return err
+	}
+	c.planner, _ = dispensed.(wire.PlannerClient)
+	ctx, cancel := context.WithTimeout(ctx, startTimeout)
+	defer cancel()
+	response, err := c.planner.Version(ctx, &wire.VersionRequest{})
+	c.version = response.GetVersion()
+	return err
+}
+
+// theirProtocol reads go-plugin's message, since it has no error type for a mismatch.
+var theirProtocol = regexp.MustCompile(`(?i)incompatible API version with plugin\. Plugin version: (\d+)`)
+
+func (c *Client) explainStart(err error) error {
+	if match := theirProtocol.FindStringSubmatch(err.Error()); match != nil {
+		side := "plugin"
+		if theirs, _ := strconv.Atoi(match[1]); theirs > ProtocolVersion {
+			side = "host"
+		}
+		return fmt.Errorf("the plugin %s speaks protocol %s, and this host speaks protocol %d; upgrade the %s", c.path, match[1], ProtocolVersion, side)
+	}
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, exec.ErrNotFound) {
+		return fmt.Errorf("the plugin %s is not found; give the path of a dmcpi-plugin or dmcpi binary: %w", c.path, fs.ErrNotExist)
+	}
+	if _, cannotRun := errors.AsType[*fs.PathError](err); cannotRun {
+		return fmt.Errorf("the plugin %s cannot be run; check that it is an executable for this system: %w", c.path, err)
+	}
+	if said := c.stderr.String(); said != "" {
+		return fmt.Errorf("%s did not start as a dmcpi plugin; it said:\n\n%s", c.path, said)
+	}
+	reason, _, _ := strings.Cut(err.Error(), "\n")
+	return fmt.Errorf("%s did not answer as a dmcpi plugin does (%s); give the path of a dmcpi-plugin or dmcpi binary", c.path, strings.Trim(reason, ": "))
+}
