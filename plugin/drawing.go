@@ -32,6 +32,6 @@ type DrawnArc struct {
 	// Route and BaselineRoute mark the attacker's walk with and without the defense.
 	Route         bool `json:"route,omitempty"`
 	BaselineRoute bool `json:"baseline_route,omitempty"`
-	// PassedOver marks an arc out of a node of the route that the attacker does not take.
+	// PassedOver marks an arc that the attacker considers on its route, and does not take.
 	PassedOver bool `json:"passed_over,omitempty"`
 }

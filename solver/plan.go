@@ -26,6 +26,8 @@ type Result struct {
 	Route []int32
 	// RouteArcs lists the arcs between the nodes of Route.
 	RouteArcs []int32
+	// PassedOver lists the other arcs that the attacker considers along Route, node by node.
+	PassedOver []int32
 }
 
 // Reduction lowers the capacity of one arc.

@@ -29,6 +29,11 @@ func (r *replayer) finishWalk(walk []int32, atLeast float64) Result {
 	result := Result{Outcome: Circles, Route: append(make([]int32, 0, len(walk)+1), r.source), RouteArcs: walk}
 	for _, arc := range walk {
 		result.Route = append(result.Route, r.arcs[arc].To)
+		for _, l := range r.out.at(r.arcs[arc].From) {
+			if l.arc != arc {
+				result.PassedOver = append(result.PassedOver, l.arc)
+			}
+		}
 	}
 	if end := r.endOf(walk); r.isTarget[end] {
 		result.Outcome = Arrives

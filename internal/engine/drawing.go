@@ -27,8 +27,8 @@ type sketch struct {
 
 // stroke is one arc, or a path whose inner nodes are not drawn.
 type stroke struct {
-	arcs            []int32
-	route, baseline bool
+	arcs                        []int32
+	route, baseline, passedOver bool
 }
 
 func draw(d *hclspec.Defense, plan *solver.Plan, limit int) *plugin.Drawing {
@@ -45,6 +45,11 @@ func draw(d *hclspec.Defense, plan *solver.Plan, limit int) *plugin.Drawing {
 	}
 	s.trace(plan.RouteArcs, func(one *stroke) { one.route = true })
 	s.trace(plan.Baseline.RouteArcs, func(one *stroke) { one.baseline = true })
+	for _, arc := range plan.PassedOver {
+		if i, drawn := s.strokeOf[[2]int32{arc, arc}]; drawn {
+			s.strokes[i].passedOver = true
+		}
+	}
 	return s.export()
 }
 
@@ -101,12 +106,6 @@ func (s *sketch) export() *plugin.Drawing {
 		}
 		drawing.Nodes = append(drawing.Nodes, drawn)
 	}
-	choosing := map[int32]bool{}
-	for _, node := range s.plan.Route[:len(s.plan.Route)-1] {
-		if s.hasNode[node] {
-			choosing[node] = true
-		}
-	}
 	firstArcs := make([]int32, len(s.strokes))
 	for i, one := range s.strokes {
 		firstArcs[i] = one.arcs[0]
@@ -118,7 +117,7 @@ func (s *sketch) export() *plugin.Drawing {
 			drawn.To, drawn.Name, drawn.Hops = s.Node(s.Graph.Arcs[one.arcs[len(one.arcs)-1]].To).Name, "", len(one.arcs)
 			drawn.Capacity = s.Graph.Arcs[s.narrowest(one.arcs, nil)].Capacity
 		} else {
-			drawn.PassedOver = !one.route && choosing[s.Graph.Arcs[one.arcs[0]].From]
+			drawn.PassedOver = one.passedOver
 			drawing.OmittedArcs--
 		}
 		drawing.Arcs = append(drawing.Arcs, drawn)

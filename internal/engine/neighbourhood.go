@@ -74,29 +74,23 @@ func (s *sketch) growRoutes(limit int) {
 func (s *sketch) keepAlternatives(limit int, after map[int32]float64) {
 	const mostAtANode = 2
 	arcs := s.Graph.Arcs
-	// stepAt is one more than the index in RouteArcs of the arc taken at each kept node.
-	stepAt := make([]int32, s.Graph.Nodes)
-	var steps []int32
-	for i, arc := range s.plan.RouteArcs {
-		if s.hasNode[arcs[arc].From] {
-			stepAt[arcs[arc].From], steps = int32(i+1), append(steps, int32(i+1))
-		}
-	}
+	var tails []int32
 	widest := map[int32][]int32{}
-	for i := range arcs {
-		step := stepAt[arcs[i].From]
-		if step == 0 || s.plan.RouteArcs[step-1] == int32(i) || step > 1 && arcs[i].To == s.plan.Route[step-2] {
+	for _, arc := range s.plan.PassedOver {
+		tail := arcs[arc].From
+		if _, reduced := after[arc]; reduced || !s.hasNode[tail] {
 			continue
 		}
-		if _, reduced := after[int32(i)]; !reduced {
-			list := append(widest[step], int32(i))
-			slices.SortStableFunc(list, func(a, b int32) int { return cmp.Compare(arcs[b].Capacity, arcs[a].Capacity) })
-			widest[step] = list[:min(len(list), mostAtANode)]
+		if widest[tail] == nil {
+			tails = append(tails, tail)
 		}
+		list := append(widest[tail], arc)
+		slices.SortStableFunc(list, func(a, b int32) int { return cmp.Compare(arcs[b].Capacity, arcs[a].Capacity) })
+		widest[tail] = list[:min(len(list), mostAtANode)]
 	}
 	for rank := range mostAtANode {
-		for _, step := range steps {
-			if list := widest[step]; rank < len(list) && len(s.nodes) < limit {
+		for _, tail := range tails {
+			if list := widest[tail]; rank < len(list) && len(s.nodes) < limit {
 				s.keepArc(list[rank])
 			}
 		}

@@ -69,18 +69,19 @@ func writeHTML(out io.Writer, report *plugin.Report) error {
 	room, numbers := maxPageBytes, map[int]bool{}
 	for i := range report.Defenses {
 		d := newPageDefense(&report.Defenses[i], room > 0, numbers)
-		const bytesPerRow, bytesPerDefense = 300, 1500
+		const bytesPerRow, bytesPerDefense = 400, 1500
 		room -= len(d.Drawing) + len(d.Chart) + bytesPerRow*len(d.Rows) + bytesPerDefense
 		p.Defenses = append(p.Defenses, d)
 	}
 	p.Style = template.CSS(pageStyle + highlightRules(numbers))
-	short := func(text string) string { return phrase.Cut(text, maxPageText) }
+	cut := func(text string) string { return phrase.Cut(text, maxPageText) }
 	parsed, err := template.New("page").Funcs(template.FuncMap{
 		"number": decimal.Format, "count": phrase.Count, "passed": phrase.Passed, "spend": phrase.SpendContext, "verdict": phrase.Verdict,
 		"assumption": phrase.Assumption, "playbook": phrase.IsPlaybook, "noReductions": phrase.NoReductions, "ending": phrase.Ending,
-		"plain":   func(text string) string { return short(phrase.Plain(text)) },
-		"node":    func(d *plugin.Defense, name string) string { return short(phrase.Node(d, name)) },
-		"targets": func(d *plugin.Defense) string { return short(phrase.Targets(d)) },
+		"short":   func(x float64) string { return decimal.Round(x, 6) },
+		"plain":   func(text string) string { return cut(phrase.Plain(text)) },
+		"node":    func(d *plugin.Defense, name string) string { return cut(phrase.Node(d, name)) },
+		"targets": func(d *plugin.Defense) string { return cut(phrase.Targets(d)) },
 		"route": func(d *plugin.Defense) string {
 			return phrase.Cut(strings.ReplaceAll(phrase.Route(d), " -> ", " → "), 10*maxPageText)
 		},

@@ -3,6 +3,7 @@ package picture
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/dmcpi/dmcpi/internal/decimal"
 	"github.com/dmcpi/dmcpi/plugin"
@@ -79,7 +80,12 @@ func FrontierChart(d *plugin.Defense) string {
 		s.text(point{at(budgets.step*float64(i), 0).x, chartBottom + 20}, "", budgets.tick(i))
 	}
 	s.text(point{(left + chartRight) / 2, chartHeight - 6}, "minor", "budget")
-	s.steps(d.Frontier, at)
+	known := append(slices.Clone(d.Frontier), plugin.Point{Budget: now, Capacity: d.Capacity})
+	if d.Budget == nil || d.Verification != nil {
+		known = known[:len(d.Frontier)] // only a plan for a budget is a point of the frontier
+	}
+	slices.SortStableFunc(known, func(a, b plugin.Point) int { return cmp.Compare(a.Budget, b.Budget) })
+	s.steps(known, at)
 	here, side := at(now, d.Capacity), "start"
 	if here.x > chartWidth/2 {
 		side = "end"

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"github.com/mattn/go-runewidth"
+
+	"github.com/dmcpi/dmcpi/internal/render/phrase"
 )
 
 // The page sets text in a monospace font, so that its size is known here.
@@ -89,16 +91,13 @@ type placedLabel struct {
 	anchor *point
 }
 
+func fitted(name string) string { return runewidth.Truncate(phrase.Cut(name, 100), 24, "…") }
+
 func (n *Node) caption() text {
-	const longest = 24
-	name := n.Title
-	if runewidth.StringWidth(name) > longest {
-		name = runewidth.Truncate(name, longest, "…")
-	}
 	if n.Role != "" {
-		return text{name, string(n.Role)}
+		return text{fitted(n.Title), string(n.Role)}
 	}
-	return text{name}
+	return text{fitted(n.Title)}
 }
 
 func (a *Arc) label() placedLabel {

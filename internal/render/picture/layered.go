@@ -32,6 +32,9 @@ func layOutInLayers(nodes []Node, lines []Arc) *layout {
 	}
 	g.rows.untangle()
 	g.rows.align()
+	for _, chain := range g.chains {
+		g.straighten(chain[1 : len(chain)-1])
+	}
 	l := &layout{scale: 1}
 	l.width, l.height = g.settle()
 	for i := range nodes {
@@ -71,7 +74,7 @@ func (g *layering) addChain(line *Arc) (label *slot) {
 	for i := 1; i < len(chain); i++ {
 		weight := 1.0
 		if line.Route {
-			weight = 6
+			weight, chain[i-1].spine, chain[i].spine = 6, 20, 20
 		}
 		if i > 1 && i < len(chain)-1 {
 			weight *= 4 // a long line runs straight
@@ -80,6 +83,39 @@ func (g *layering) addChain(line *Arc) (label *slot) {
 	}
 	g.chains = append(g.chains, chain)
 	return label
+}
+
+// straighten moves runs of a line's slots into one column, wherever their rows have room.
+func (g *layering) straighten(slots []*slot) {
+	for len(slots) > 0 {
+		low, high, sum, size := math.Inf(-1), math.Inf(1), 0.0, 0
+		for _, s := range slots {
+			from, to := room(g.rows[g.rowOf[s]], s)
+			if size > 0 && max(low, from) > min(high, to) {
+				break
+			}
+			low, high, sum, size = max(low, from), min(high, to), sum+s.centre.x, size+1
+		}
+		for _, s := range slots[:size] {
+			s.centre.x = min(max(sum/float64(size), low), high)
+		}
+		slots = slots[size:]
+	}
+}
+
+// room returns the range that a slot's centre can move in, with its neighbours still.
+func room(row []*slot, s *slot) (from, to float64) {
+	const gap = 8
+	from, to = math.Inf(-1), math.Inf(1)
+	if s.order > 0 {
+		left := row[s.order-1]
+		from = left.centre.x + (left.width+s.width)/2 + gap
+	}
+	if s.order+1 < len(row) {
+		right := row[s.order+1]
+		to = right.centre.x - (right.width+s.width)/2 - gap
+	}
+	return from, to
 }
 
 // settle gives the rows their heights, and moves everything inside the margins.
@@ -98,7 +134,7 @@ func (g *layering) settle() (width, height float64) {
 			}
 		}
 		// Lines that go far sideways need more height to stay apart.
-		gap = min(70, 18+sideways/6)
+		gap = min(70, 20+sideways/5)
 		g.heights = append(g.heights, tallest)
 		for _, s := range row {
 			s.centre.y = y + tallest/2

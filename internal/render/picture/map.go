@@ -6,9 +6,9 @@ import (
 )
 
 const (
-	mapSize = 680.0
+	mapSize = 700.0
 	// mapMargin leaves room for the labels of the outermost nodes.
-	mapMargin = 56.0
+	mapMargin = 44.0
 )
 
 func (n *Node) isPlaced() bool {

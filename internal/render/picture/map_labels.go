@@ -1,8 +1,11 @@
 package picture
 
 import (
+	"cmp"
 	"math"
 	"slices"
+
+	"github.com/dmcpi/dmcpi/internal/render/phrase"
 )
 
 // labeller sets a map's labels one at a time, each in the best place still free.
@@ -38,10 +41,12 @@ func (m *labeller) labelNodes(chosen func(*Node) bool, rings int) {
 		if !chosen(node.Node) {
 			continue
 		}
-		label := placedLabel{box: node.caption().size(1, 0.5), text: node.caption(), class: "place faint"}
-		if node.key {
-			label.class = "place key"
+		label := placedLabel{text: node.caption(), class: "place key"}
+		if !node.key {
+			// Off the plan, a label alone is enough to find one's way by.
+			label = placedLabel{text: text{fitted(phrase.Plain(cmp.Or(node.Label, node.Name)))}, class: "place faint"}
 		}
+		label.box = label.text.size(1, 0.5)
 		m.place(label, node.centre, node.width/2+2, rings, false)
 	}
 }
@@ -80,6 +85,9 @@ func (m *labeller) place(label placedLabel, anchor point, clearance float64, rin
 			if cost >= least || !m.isFree(label.box) {
 				continue
 			}
+			if label.anchor != nil && m.crossesInk(anchor, label.centre) {
+				cost += 30 // the label would seem to belong to that line
+			}
 			for _, ink := range m.keyInk {
 				if label.overlaps(box{centre: ink}, 4) {
 					cost += 5
@@ -93,6 +101,17 @@ func (m *labeller) place(label placedLabel, anchor point, clearance float64, rin
 	if !math.IsInf(least, 1) {
 		m.labels = append(m.labels, best)
 	}
+}
+
+func (m *labeller) crossesInk(anchor, to point) bool {
+	const ownLine = 9
+	for along := float64(ownLine); along < to.minus(anchor).length(); along += 4 {
+		step := box{centre: anchor.plus(to.minus(anchor).unit().times(along))}
+		if slices.ContainsFunc(m.keyInk, func(ink point) bool { return step.overlaps(box{centre: ink}, 3.5) }) {
+			return true
+		}
+	}
+	return false
 }
 
 func (m *labeller) isFree(b box) bool {

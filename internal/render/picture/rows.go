@@ -8,7 +8,9 @@ import (
 // slot is a place in a row: for a node, an arc's label, or an arc that only passes.
 type slot struct {
 	box
-	order    int
+	order int
+	// spine is how strongly the slot is drawn to the middle, which keeps the route upright.
+	spine    float64
 	up, down []tie
 }
 
@@ -130,7 +132,7 @@ func (r rows) align() {
 // alignRow finds the places nearest to those wanted that keep the order and the
 // gaps, by pooling neighbours that would collide.
 func alignRow(row []*slot) {
-	const gap = 14
+	const gap = 20
 	type pool struct {
 		pull, weight float64
 		size         int
@@ -141,7 +143,7 @@ func alignRow(row []*slot) {
 		if i > 0 {
 			offsets[i] = offsets[i-1] + (row[i-1].width+s.width)/2 + gap
 		}
-		next := pool{pull: 0.01 * (s.centre.x - offsets[i]), weight: 0.01, size: 1}
+		next := pool{pull: 0.01*(s.centre.x-offsets[i]) - s.spine*offsets[i], weight: 0.01 + s.spine, size: 1}
 		for _, t := range slices.Concat(s.up, s.down) {
 			next.pull, next.weight = next.pull+t.weight*(t.centre.x-offsets[i]), next.weight+t.weight
 		}

@@ -65,7 +65,8 @@ func (s *Scene) SVG() string {
 	}
 	for _, label := range l.labels {
 		if label.anchor != nil {
-			out.add(`<path class="leader" d="M%.1f %.1fL%.1f %.1f"/>`, label.anchor.x, label.anchor.y, label.centre.x, label.centre.y)
+			out.add(`<g class="leader %s"><path d="M%.1f %.1fL%.1f %.1f"/><circle cx="%[2]f" cy="%[3]f" r="4"/></g>`,
+				label.class, label.anchor.x, label.anchor.y, label.centre.x, label.centre.y)
 		}
 	}
 	for _, node := range l.nodes {

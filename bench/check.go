@@ -1,0 +1,84 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/dmcpi/dmcpi/solver"
+)
+
+func expect(what string, got, want float64) {
+	if math.Abs(got-want) > 1e-8*math.Abs(want) {
+		must(fmt.Errorf("wrong answer: %s is %v, and should be %v", what, got, want))
+	}
+}
+
+func solve(p solver.Problem, algorithm solver.Algorithm) *solver.Plan {
+	plan, err := solver.Solve(context.Background(), p, solver.Options{Algorithm: algorithm})
+	must(err)
+	return plan
+}
+
+// greedyReference solves the paper's game for an ample budget, with none of the
+// solver's code: the best node is then the one whose highest floor is lowest.
+func greedyReference(p solver.Problem) (capacity, cost float64) {
+	arcs := p.Network.Arcs
+	start, order := outArcs(p.Network)
+	steering := slices.Repeat([]float64{math.Inf(1)}, len(arcs))
+	floors := make([]float64, p.Network.Nodes)
+	for v := range floors {
+		if slices.Contains(p.Targets, int32(v)) {
+			floors[v] = math.Inf(1)
+			continue
+		}
+		out := order[start[v]:start[v+1]]
+		slices.SortFunc(out, func(a, b int32) int { return cmp.Compare(arcs[b].Capacity, arcs[a].Capacity) })
+		var base, rate float64
+		for k, wider := 0, 0; k < len(out); k++ {
+			for ; arcs[out[wider]].Capacity > arcs[out[k]].Capacity; wider++ {
+				a := arcs[out[wider]]
+				base, rate, floors[v] = base+a.FixedCost+a.UnitCost*a.Capacity, rate+a.UnitCost, max(floors[v], a.MinCapacity)
+			}
+			if floors[v] <= arcs[out[k]].Capacity {
+				steering[out[k]] = base - rate*arcs[out[k]].Capacity
+			}
+		}
+		for _, arc := range out {
+			floors[v] = max(floors[v], arcs[arc].MinCapacity)
+		}
+	}
+	capacity = math.Inf(1)
+	for v, spent := range plainDijkstra(p.Network, p.Source, steering) {
+		if spent > p.Budget || floors[v] > capacity {
+			continue
+		}
+		for _, arc := range order[start[v]:start[v+1]] {
+			if a := arcs[arc]; a.Capacity > floors[v] {
+				spent += a.FixedCost + a.UnitCost*(a.Capacity-floors[v])
+			}
+		}
+		if floors[v] < capacity || spent < cost {
+			capacity, cost = floors[v], spent
+		}
+	}
+	return capacity, cost
+}
+
+// checkByInversion holds a plan, which Solve has replayed, to the other kind of
+// question: its capacity as a goal costs the same, and a little less costs too much.
+func checkByInversion(p solver.Problem, plan *solver.Plan) {
+	p.Goal = &plan.Capacity
+	expect("the cost of the plan's capacity as a goal", solve(p, solver.Fast).Cost, plan.Cost)
+	p.Goal = new(plan.Capacity * (1 - 1e-7))
+	lower, err := solver.Solve(context.Background(), p, solver.Options{})
+	if _, unreachable := errors.AsType[*solver.GoalError](err); unreachable {
+		return
+	}
+	if must(err); lower.Cost <= p.Budget {
+		must(fmt.Errorf("wrong answer: the budget buys %v, which is less than the plan's %v", lower.Capacity, plan.Capacity))
+	}
+}
