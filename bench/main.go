@@ -1,7 +1,7 @@
 // Command bench measures dmcpi beside its peers, on seeded inputs that it makes
 // itself, and checks every answer. docs/performance.md has the method and results.
 //
-//	bench [-dmcpi FILE] [-runs N] [solver] [process] [scale] [paper]
+//	bench [-dmcpi FILE] [-bare FILE] [-runs N] [solver] [process] [scale] [paper]
 package main
 
 import (
@@ -16,9 +16,9 @@ import (
 
 // bench is one run. A failed check panics with a failure, so that the files are still removed.
 type bench struct {
-	binary, dir string
-	runs        int
-	missed      int
+	binary, bare, dir string
+	runs              int
+	missed            int
 }
 
 type failure struct{ error }
@@ -32,6 +32,7 @@ func must(err error) {
 func main() {
 	b := &bench{}
 	flag.StringVar(&b.binary, "dmcpi", "bin/dmcpi", "the binary to measure")
+	flag.StringVar(&b.bare, "bare", "bin/bare", "the binary of bench/bare")
 	flag.IntVar(&b.runs, "runs", 5, "how many times to run each piece of work")
 	flag.Parse()
 	if err := b.run(flag.Args()); err != nil {

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"context"
 	"fmt"
+	"os/exec"
 	"runtime"
 	"slices"
 	"time"
@@ -36,6 +38,7 @@ func (b *bench) process() {
 		func() { readNodes, readTotal = bareCSV(csv) },
 		func() { b.plan(arithmetic, figures{want.capacity / 1000, want.cost}) },
 		func() { b.plan("examples/paper", figures{1, 3}) },
+		func() { must(exec.CommandContext(context.Background(), b.bare).Run()) },
 	)
 	expect("the bare loop's nodes", float64(readNodes), float64(nodes))
 	expect("the bare loop's capacities", readTotal, total)
@@ -43,6 +46,7 @@ func (b *bench) process() {
 	b.row("the grid as CSV, host and plugin", "peak memory", b.megabytes(plain), 300, " MB")
 	b.ratio("with arithmetic in three attributes / plain", times[2], times[0], 2)
 	b.row("Example 1", "time", times[3].Seconds()*1000, 60, " ms")
+	b.ratio("Example 1 / a go-plugin pair that does nothing", times[3], times[4], 0)
 	b.manyDefenses(p, csv, times[0])
 }
 

@@ -19,8 +19,8 @@ type board struct {
 	isTarget []bool
 	open     []bool
 	out      adjacency
-	// reachable lists the nodes that some walk visits, nearest the source first.
-	reachable []int32
+	// reachable marks the nodes that some walk visits.
+	reachable []bool
 	routable  bool
 }
 
@@ -45,9 +45,8 @@ func newBoard(ctx context.Context, p *Problem) (*board, error) {
 		return nil, err
 	}
 	b.out = b.adjacency(forward)
-	found, order := b.out.reach([]int32{b.source}, nil)
-	b.reachable = order
-	b.routable = slices.ContainsFunc(b.targets, func(target int32) bool { return found[target] })
+	b.reachable, _ = b.out.reach([]int32{b.source}, nil)
+	b.routable = slices.ContainsFunc(b.targets, func(target int32) bool { return b.reachable[target] })
 	return b, ctx.Err()
 }
 

@@ -17,17 +17,21 @@ func fast(ctx context.Context, b *board, aims []aim) ([]claim, error) {
 	}
 	spent, via := filled(b.nodes, infinity), make([]int32, b.nodes)
 	spent[b.source] = 0
-	queue := nodeHeap{{0, b.source}}
+	queue := newNodeHeap(0, b.source)
 	var arcsOut ladder
-	for step := 0; len(queue) > 0; step++ {
+	// Steering along the widest arc is free, and such nodes need not go through the heap.
+	var free []heapEntry
+	for step := 0; len(queue)+len(free) > 0; step++ {
 		if err := cancelled(ctx, step); err != nil {
 			return nil, err
 		}
-		next := queue.pop()
-		if next.key > spent[next.node] {
+		var next heapEntry
+		if len(free) > 0 {
+			next, free = free[len(free)-1], free[:len(free)-1]
+		} else if next = queue.pop(); next.key > spent[next.node] {
 			continue
 		}
-		arcsOut.load(b, next.node)
+		arcsOut.load(b.arcs, b.out.at(next.node))
 		for i, a := range aims {
 			if !AtMost(arcsOut.floor, best[i].level) || !AtMost(next.key, min(a.budget, best[i].stakeFor(a))) {
 				continue
@@ -36,13 +40,17 @@ func fast(ctx context.Context, b *board, aims []aim) ([]claim, error) {
 				best[i] = t
 			}
 		}
-		for _, r := range arcsOut.rungs {
-			cost := next.key + r.steer
+		for k, steer := range arcsOut.steer {
+			r, cost := arcsOut.rungs[k].link, next.key+steer
 			if !AtMost(cost, limit) {
 				break
 			}
-			if !AtMost(spent[r.node], cost) && !b.isTarget[r.node] {
-				spent[r.node], via[r.node] = cost, r.arc
+			if AtMost(spent[r.node], cost) || b.isTarget[r.node] {
+				continue
+			}
+			if spent[r.node], via[r.node] = cost, r.arc; steer == 0 {
+				free = append(free, heapEntry{cost, r.node})
+			} else {
 				queue.push(cost, r.node)
 			}
 		}
@@ -69,6 +77,6 @@ func trapAt(b *board, arcsOut *ladder, settled heapEntry, a aim) trap {
 	if a.goal != nil {
 		return trap{settled.node, *a.goal, settled.key + b.chokeCost(settled.node, *a.goal)}
 	}
-	level, cost := arcsOut.choke(b.arcs, settled.key, a.budget)
+	level, cost := arcsOut.choke(settled.key, a.budget)
 	return trap{settled.node, level, cost}
 }

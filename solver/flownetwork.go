@@ -1,5 +1,7 @@
 package solver
 
+import "math"
+
 const (
 	// supplyBits bounds all the flow that leaves the source.
 	supplyBits = 59
@@ -14,6 +16,9 @@ type flowNetwork struct {
 	edges   []edge
 	edgeOf  []int32
 	targets []int32
+	// unit is the price of one unit of capacity. flow is by edge, and is the last run's.
+	unit           float64
+	capacity, flow []int64
 	preflow
 }
 
@@ -49,19 +54,68 @@ func newFlowNetwork(b *board, in *adjacency) *flowNetwork {
 		along, back := f.edgeOf[l.arc], against[l.arc]
 		f.edges[along].mate, f.edges[back].mate = back, along
 	}
+	f.capacity, f.flow = make([]int64, len(f.edges)), make([]int64, len(f.edges))
 	f.preflow = newPreflow(b.nodes)
 	return f
 }
 
 func (f *flowNetwork) edgesOf(node int32) []edge { return f.edges[f.start[node]:f.start[node+1]] }
 
-func (f *flowNetwork) clear() {
-	for i := range f.edges {
-		f.edges[i].residual = 0
+// reset takes away every capacity, and readies the network for a flow of at most
+// supply from the sources. The last flow is kept to start from, if its unit will still do.
+func (f *flowNetwork) reset(supply float64) {
+	_, exponent := math.Frexp(max(supply, 0x1p-900))
+	unit := math.Ldexp(1, exponent-supplyBits)
+	keep := f.unit >= unit && f.unit <= 16*unit
+	if !keep {
+		f.unit = 4 * unit
 	}
+	for i := range f.edges {
+		f.flow[i] = 0
+		if keep {
+			f.flow[i] = f.capacity[i] - f.edges[i].residual
+		}
+	}
+	clear(f.capacity)
 }
 
-func (f *flowNetwork) addCapacity(arc int32, capacity int64) {
-	e := &f.edges[f.edgeOf[arc]]
-	e.residual = min(e.residual+capacity, uncuttable)
+// addPrice adds an arc's price to its edge. A free arc weighs one unit, so that a
+// cut has no more of them than it needs.
+func (f *flowNetwork) addPrice(arc int32, price float64) {
+	capacity := &f.capacity[f.edgeOf[arc]]
+	*capacity = min(*capacity+int64(min(price/f.unit, uncuttable))+1, uncuttable)
+}
+
+// fit trims the kept flow to the new capacities, and fills every edge out of the
+// sources. That leaves some nodes with an excess and some with a deficit, which
+// changes no minimum cut (Kohli and Torr). It returns the flow out of the sources,
+// and false if the imbalance could overflow.
+func (f *flowNetwork) fit(sources []bool) (supply int64, ok bool) {
+	imbalance := 0.0
+	for v, isSource := range sources {
+		f.nodes[v] = flowNode{}
+		for i := f.start[v]; i < f.start[v+1]; i++ {
+			e := &f.edges[i]
+			flow := min(max(f.flow[i], -f.capacity[e.mate]), f.capacity[i])
+			switch {
+			case isSource && sources[e.head]:
+				flow = 0
+			case isSource:
+				flow = f.capacity[i]
+				supply += flow
+			case sources[e.head]:
+				flow = -f.capacity[e.mate]
+			}
+			e.residual = f.capacity[i] - flow
+			if !isSource {
+				f.nodes[v].excess -= flow
+				imbalance += math.Abs(float64(flow - f.flow[i]))
+			}
+		}
+		imbalance += math.Abs(float64(f.nodes[v].excess))
+	}
+	for _, target := range f.targets {
+		f.nodes[target].excess = -2 * uncuttable // a deficit that nothing fills
+	}
+	return supply, imbalance < uncuttable
 }

@@ -62,7 +62,11 @@ func (b *board) pathTo(node int32, via []int32) []int32 {
 
 // spring lists the reductions that steer the attacker along path and choke it at its end.
 func (t trap) spring(b *board, path []int32) claim {
-	var reductions []Reduction
+	most := len(b.out.at(t.node))
+	for _, arc := range path {
+		most += len(b.out.at(b.arcs[arc].From)) - 1
+	}
+	reductions := make([]Reduction, 0, most)
 	for _, arc := range path {
 		chosen := &b.arcs[arc]
 		for _, l := range b.out.at(chosen.From) {

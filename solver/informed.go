@@ -2,7 +2,8 @@ package solver
 
 import (
 	"context"
-	"math"
+	"maps"
+	"slices"
 )
 
 // informedGame prices a level against an attacker who takes the widest path. The
@@ -13,36 +14,27 @@ type informedGame struct {
 	in     adjacency
 	flow   *flowNetwork
 	prices []float64
-	cuts   map[float64][]int32
+	cuts   map[float64]cut
+}
+
+// cut is a minimum cut at one level.
+type cut struct {
+	// reduced holds the arcs to reduce. border holds the narrower ones beside them
+	// too, and so is a cut at any level.
+	reduced, border []link
 }
 
 func newInformedGame(b *board) *informedGame {
-	return &informedGame{board: b, in: b.adjacency(backward), prices: make([]float64, len(b.arcs)), cuts: map[float64][]int32{}}
+	return &informedGame{board: b, in: b.adjacency(backward), prices: make([]float64, len(b.arcs)), cuts: map[float64]cut{}}
 }
 
-// lowerBound is the widest path when every arc is at its floor.
+// lowerBound is what the attacker gets when every arc is at its floor.
 func (g *informedGame) lowerBound(ctx context.Context) (float64, error) {
-	widest := filled(g.nodes, -1.0)
-	widest[g.source] = infinity
-	for step, queue := 0, (nodeHeap{{-infinity, g.source}}); len(queue) > 0; step++ {
-		if err := cancelled(ctx, step); err != nil {
-			return 0, err
-		}
-		next := queue.pop()
-		if -next.key < widest[next.node] {
-			continue
-		}
-		if g.isTarget[next.node] {
-			return -next.key, nil
-		}
-		for _, l := range g.out.at(next.node) {
-			if width := min(-next.key, g.arcs[l.arc].MinCapacity); width > widest[l.node] {
-				widest[l.node] = width
-				queue.push(-width, l.node)
-			}
-		}
+	floors := make([]float64, len(g.arcs))
+	for i := range g.arcs {
+		floors[i] = g.arcs[i].MinCapacity
 	}
-	return 0, nil
+	return (&replayer{board: g.board, after: floors}).widestPath(ctx)
 }
 
 func (g *informedGame) price(ctx context.Context, level, limit float64) (quote, error) {
@@ -50,37 +42,37 @@ func (g *informedGame) price(ctx context.Context, level, limit float64) (quote, 
 		g.prices[l.arc] = g.arcs[l.arc].Price(level)
 	}
 	for {
-		cut, unit, err := g.minimumCut(ctx, level, limit)
-		if err != nil || cut == nil {
+		sinkSide, err := g.minimumCut(ctx, level, limit)
+		if err != nil || sinkSide == nil {
 			return quote{level: level, cost: infinity}, err
 		}
+		reduced := g.crossing(sinkSide, level)
 		var cost, rate total
-		for _, arc := range cut {
-			cost.add(g.prices[arc])
-			rate.add(g.arcs[arc].UnitCost)
+		for _, l := range reduced {
+			cost.add(g.prices[l.arc])
+			rate.add(g.arcs[l.arc].UnitCost)
 		}
 		// A few huge prices make the unit too coarse for the others. No arc that
 		// costs more than this cut is in a better one, so run again without them.
-		coarse := unit*float64(len(cut)) > cost.value()*tolerance/16
+		coarse := g.flow.unit*float64(len(reduced)) > cost.value()*tolerance/4
 		if coarse && cost.value() > 0 && 4*cost.value() < limit {
 			limit = 2 * cost.value()
 			continue
 		}
-		g.cuts[level] = cut
+		g.cuts[level] = cut{reduced, g.crossing(sinkSide, 0)}
 		return quote{level, cost.value(), rate.value()}, nil
 	}
 }
 
-// minimumCut rounds the prices to whole multiples of unit, so that the flow is
-// exact and no rounding residue can leak across the cut. The cut is nil if it
-// would cost more than limit.
-func (g *informedGame) minimumCut(ctx context.Context, level, limit float64) (cut []int32, unit float64, err error) {
-	wide := func(l link) bool { return !AtMost(g.arcs[l.arc].Capacity, level) }
+// minimumCut rounds the prices to whole units, so that the flow is exact and no
+// rounding residue can leak across the cut. It marks the targets' side, or returns
+// nil if every cut has an arc that costs more than limit.
+func (g *informedGame) minimumCut(ctx context.Context, level, limit float64) ([]bool, error) {
 	inside, closure := g.out.reach([]int32{g.source}, func(l link) bool { return !AtMost(g.prices[l.arc], limit) })
 	supply := 0.0
 	for _, v := range closure {
 		if g.isTarget[v] {
-			return nil, 0, nil
+			return nil, nil
 		}
 		for _, l := range g.out.at(v) {
 			if !inside[l.node] {
@@ -88,46 +80,55 @@ func (g *informedGame) minimumCut(ctx context.Context, level, limit float64) (cu
 			}
 		}
 	}
-	_, exponent := math.Frexp(max(supply, 0x1p-900))
-	unit = math.Ldexp(1, exponent-supplyBits)
-
 	if g.flow == nil {
 		g.flow = newFlowNetwork(g.board, &g.in)
 	}
-	g.flow.clear()
+	g.flow.reset(supply)
 	for _, l := range g.out.links {
-		switch price := g.prices[l.arc]; {
-		case !AtMost(price, limit):
-			g.flow.addCapacity(l.arc, uncuttable)
-		case wide(l):
-			// A free arc weighs one unit, so that the cut has no more of them than it needs.
-			g.flow.addCapacity(l.arc, int64(min(price/unit, uncuttable))+1)
+		if price := g.prices[l.arc]; !AtMost(price, limit) {
+			g.flow.addPrice(l.arc, infinity)
+		} else if price > 0 || !AtMost(g.arcs[l.arc].Capacity, level) {
+			g.flow.addPrice(l.arc, price)
 		}
 	}
-	enough := int64(min(limit*(1+2*tolerance)/unit, uncuttable)) + int64(len(g.out.links))
-	sinkSide, err := g.flow.minimumCut(ctx, inside, enough)
-	if sinkSide == nil {
-		return nil, 0, err
-	}
+	return g.flow.minimumCut(ctx, inside)
+}
 
-	// Keep only the arcs that close a path of wide arcs from the source to a target.
-	near, order := g.out.reach([]int32{g.source}, func(l link) bool { return wide(l) && !sinkSide[l.node] })
-	far, _ := g.in.reach(g.targets, func(l link) bool { return wide(l) && !near[l.node] })
-	cut = []int32{}
+// crossing lists the arcs wider than level that cross a cut, but only those on
+// some path of such arcs from the source to a target.
+func (g *informedGame) crossing(sinkSide []bool, level float64) []link {
+	wide := func(l link) bool { return level == 0 || !AtMost(g.arcs[l.arc].Capacity, level) }
+	near, order := g.out.reach([]int32{g.source}, func(l link) bool { return !sinkSide[l.node] && wide(l) })
+	far, _ := g.in.reach(g.targets, func(l link) bool { return !near[l.node] && wide(l) })
+	var links []link
 	for _, v := range order {
 		for _, l := range g.out.at(v) {
 			if far[l.node] && wide(l) {
-				cut = append(cut, l.arc)
+				links = append(links, l)
 			}
 		}
 	}
-	return cut, unit, nil
+	return links
+}
+
+// lowestOfKnownCuts returns the lowest level that budget buys on any cut found so
+// far, and the number of arcs that were reduced in that cut.
+func (g *informedGame) lowestOfKnownCuts(budget float64) (lowest float64, arcs int) {
+	lowest = infinity
+	var across ladder
+	for _, at := range slices.Sorted(maps.Keys(g.cuts)) {
+		across.load(g.arcs, g.cuts[at].border)
+		if level, _ := across.choke(0, budget); level < lowest {
+			lowest, arcs = level, len(g.cuts[at].reduced)
+		}
+	}
+	return lowest, arcs
 }
 
 func (g *informedGame) reductions(_ context.Context, q quote) ([]Reduction, error) {
 	var reductions []Reduction
-	for _, arc := range g.cuts[q.level] {
-		reductions = appendReduction(reductions, g.arcs, arc, q.level, Cut)
+	for _, l := range g.cuts[q.level].reduced {
+		reductions = appendReduction(reductions, g.arcs, l.arc, q.level, Cut)
 	}
 	return reductions, nil
 }

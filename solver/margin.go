@@ -50,7 +50,7 @@ func newMarginGame(b *board) *marginGame {
 	for v := range int32(b.nodes) {
 		g.rungs = sortedRungs(g.rungs, b.arcs, b.out.at(v))
 		if len(b.out.at(v)) > hubDegree {
-			g.hubs[v] = &priceTree{arcs: b.arcs, rungs: g.rungsOf(v)}
+			g.hubs[v] = &priceTree{rungs: g.rungsOf(v)}
 		}
 	}
 	for i, r := range g.rungs {
@@ -103,13 +103,13 @@ func (g *marginGame) reset(level, limit float64) {
 	for v := range g.plays {
 		g.plays[v] = play{ceiling: level, spares: none, rank: unsettled}
 	}
-	for _, v := range g.reachable {
-		if g.isTarget[v] {
+	atSource, _ := g.priceUnsettled(g.source, level)
+	for v := range int32(g.nodes) {
+		if !g.reachable[v] || g.isTarget[v] {
 			continue
 		}
 		p := &g.plays[v]
-		p.cost, p.rate = g.priceUnsettled(v, level)
-		if AtMost(p.cost, min(limit, g.plays[g.source].cost)) {
+		if p.cost, p.rate = g.priceUnsettled(v, level); AtMost(p.cost, min(limit, atSource)) {
 			g.queue.push(p.cost, v)
 		}
 	}
@@ -143,20 +143,21 @@ func (g *marginGame) offer(node, place int32, head *play, limit float64) {
 // priceUnsettled prices bringing node's arcs to unsettled nodes down to ceiling.
 func (g *marginGame) priceUnsettled(node int32, ceiling float64) (cost, rate float64) {
 	var sum total
-	for _, r := range g.rungsOf(node) {
+	rungs := g.rungsOf(node)
+	for i := range rungs {
+		r := &rungs[i]
 		if AtMost(r.capacity, ceiling) {
 			break
 		}
 		if g.plays[r.node].rank != unsettled {
 			continue
 		}
-		a := &g.arcs[r.arc]
-		price := a.Price(ceiling)
+		price := r.price(ceiling)
 		if price == infinity {
 			return infinity, 0
 		}
 		sum.add(price)
-		rate += a.UnitCost
+		rate += r.unit
 	}
 	return sum.value(), rate
 }

@@ -1,127 +1,94 @@
 package solver
 
-import "context"
+import (
+	"context"
+	"slices"
+)
 
-// preflow is the state of the highest-label push-relabel algorithm of Goldberg and
-// Tarjan, with gap and global relabelling. It takes O(n²√m) time at worst. Only
-// the first phase runs, since that gives the cut.
+// preflow is the state of the first-in, first-out push-relabel algorithm of Goldberg
+// and Tarjan, with global relabelling. It takes O(n³) time at worst. Only the first
+// phase runs, since that gives the cut.
 type preflow struct {
 	nodes []flowNode
-	// label is a lower bound on a node's distance from the targets.
-	label  []int32
-	layers []layer
-	// cutOff labels the nodes that cannot reach a target.
+	// label is a lower bound on a node's distance from a deficit, such as a target has.
+	label []int32
+	// cutOff labels the nodes that cannot reach one.
 	cutOff int32
-	// highestActive and highest bound the layers in use.
-	highestActive, highest int32
-	queue                  []int32
-	work                   int
+	// labelled lists the nodes that can, nearest first, and active those with an excess.
+	labelled, active []int32
+	work             int
 }
 
 type flowNode struct {
-	excess                     int64
-	current                    int32
-	nextActive, next, previous int32
+	excess int64
+	// current is the first edge that may still lead downhill.
+	current int32
 }
-
-// layer heads the lists of the nodes with one label: all of them, and those with excess.
-type layer struct{ first, firstActive int32 }
 
 func newPreflow(nodes int) preflow {
-	return preflow{
-		nodes: make([]flowNode, nodes), label: make([]int32, nodes), layers: make([]layer, nodes+1),
-		cutOff: int32(nodes), queue: make([]int32, 0, nodes),
-	}
+	return preflow{nodes: make([]flowNode, nodes), label: make([]int32, nodes), cutOff: int32(nodes), labelled: make([]int32, 0, nodes)}
 }
 
-// minimumCut marks the targets' side of a minimum cut that has all of sources on
-// the other side. It returns nil if the flow exceeds enough.
-func (f *flowNetwork) minimumCut(ctx context.Context, sources []bool, enough int64) ([]bool, error) {
-	clear(f.nodes)
-	for v, isSource := range sources {
-		for i := f.start[v]; isSource && i < f.start[v+1]; i++ {
-			// Nothing is pushed back in the first phase, so the mate needs no residual.
-			if e := &f.edges[i]; !sources[e.head] {
-				f.nodes[e.head].excess += e.residual
-			}
-			f.edges[i].residual = 0
-		}
+// minimumCut marks the targets' side of a minimum cut that has all of sources on the other side.
+func (f *flowNetwork) minimumCut(ctx context.Context, sources []bool) ([]bool, error) {
+	flow, ok := f.fit(sources)
+	if !ok {
+		clear(f.flow)
+		flow, _ = f.fit(sources)
 	}
-	f.relabelAll(0)
-	for step := 0; f.highestActive > 0; step++ {
-		if err := cancelled(ctx, step); err != nil {
-			return nil, err
+	var round []int32
+	for f.relabelAll(0); len(f.active) > 0; {
+		round, f.active = f.active, round[:0]
+		for _, v := range round {
+			f.discharge(v)
 		}
-		top := &f.layers[f.highestActive]
-		v := top.firstActive
-		if v == none {
-			f.highestActive--
-			continue
-		}
-		top.firstActive = f.nodes[v].nextActive
-		f.discharge(v)
-		if f.work > 6*len(f.nodes)+len(f.edges)/2 {
-			if f.delivered() > enough {
-				return nil, nil
+		if f.work > len(f.nodes)+len(f.edges)/4 {
+			if err := ctx.Err(); err != nil {
+				return nil, err
 			}
 			f.relabelAll(0)
 		}
 	}
-	flow := f.delivered()
-	if flow > enough {
-		return nil, nil
+	for _, node := range f.nodes {
+		flow -= max(0, node.excess)
 	}
 	// Cuts that tie as decimals differ by rounding. Ignoring it picks the same one at any scale.
 	f.relabelAll(flow >> 46)
 	sinkSide := make([]bool, len(f.nodes))
-	for _, v := range f.queue {
+	for _, v := range f.labelled {
 		sinkSide[v] = true
 	}
-	return sinkSide, nil
+	return sinkSide, ctx.Err()
 }
 
-func (f *flowNetwork) delivered() int64 {
-	var flow int64
-	for _, v := range f.queue {
-		if f.label[v] != 0 {
-			break // relabelAll queues the targets first, and each once
-		}
-		flow += f.nodes[v].excess
-	}
-	return flow
-}
-
-// relabelAll labels each node with its distance from the targets, along edges
-// with a residual above slack.
+// relabelAll labels each node with its distance from a deficit, leaving out
+// deficits and residuals of at most slack.
 func (f *flowNetwork) relabelAll(slack int64) {
-	for v := range f.label {
-		f.label[v] = f.cutOff
-	}
-	f.queue, f.work, f.highest, f.highestActive = f.queue[:0], 0, 0, 0
-	for _, target := range f.targets {
-		if f.label[target] != 0 {
-			f.label[target] = 0
-			f.queue = append(f.queue, target)
+	f.labelled, f.active, f.work = f.labelled[:0], f.active[:0], 0
+	for v := range int32(len(f.label)) {
+		f.label[v], f.nodes[v].current = f.cutOff, f.start[v]
+		if f.nodes[v].excess < -slack {
+			f.label[v], f.labelled = 0, append(f.labelled, v)
 		}
 	}
-	for i := 0; i < len(f.queue); i++ {
-		label := f.label[f.queue[i]] + 1
-		for _, e := range f.edgesOf(f.queue[i]) {
-			if f.label[e.head] != f.cutOff || f.edges[e.mate].residual <= slack {
-				continue
+	for i := 0; i < len(f.labelled); i++ {
+		label := f.label[f.labelled[i]] + 1
+		for _, e := range f.edgesOf(f.labelled[i]) {
+			if f.label[e.head] == f.cutOff && f.edges[e.mate].residual > slack {
+				f.label[e.head], f.labelled = label, append(f.labelled, e.head)
+				if f.nodes[e.head].excess > 0 {
+					f.active = append(f.active, e.head)
+				}
 			}
-			f.enterLayer(e.head, label)
-			if f.nodes[e.head].excess > 0 {
-				f.activate(e.head)
-			}
-			f.queue = append(f.queue, e.head)
 		}
 	}
+	slices.Reverse(f.active) // farthest first, so that excesses merge on their way
 }
 
-// discharge pushes v's excess downhill, relabelling v until none is left or v is cut off.
+// discharge pushes v's excess downhill, and relabels v if some is left.
 func (f *flowNetwork) discharge(v int32) {
 	node := &f.nodes[v]
+	f.work++
 	for f.label[v] != f.cutOff {
 		downhill := f.label[v] - 1
 		for i, end := node.current, f.start[v+1]; i < end; i++ {
@@ -129,76 +96,23 @@ func (f *flowNetwork) discharge(v int32) {
 			if e.residual == 0 || f.label[e.head] != downhill {
 				continue
 			}
-			amount := min(node.excess, e.residual)
+			amount, head := min(node.excess, e.residual), &f.nodes[e.head]
 			e.residual -= amount
 			f.edges[e.mate].residual += amount
-			if f.nodes[e.head].excess == 0 && downhill > 0 {
-				f.activate(e.head)
+			if head.excess += amount; head.excess > 0 && head.excess <= amount {
+				f.active = append(f.active, e.head)
 			}
-			f.nodes[e.head].excess += amount
 			if node.excess -= amount; node.excess == 0 {
 				node.current = i
 				return
 			}
 		}
-		f.relabel(v)
-	}
-}
-
-func (f *flowNetwork) relabel(v int32) {
-	old := f.label[v]
-	f.leaveLayer(v)
-	if f.layers[old].first == none {
-		// No path crosses an empty layer.
-		for ; f.highest >= old; f.highest-- {
-			for w := f.layers[f.highest].first; w != none; w = f.nodes[w].next {
-				f.label[w] = f.cutOff
+		f.label[v], node.current = f.cutOff, f.start[v]
+		for _, e := range f.edgesOf(v) {
+			if e.residual > 0 {
+				f.label[v] = min(f.label[v], f.label[e.head]+1)
 			}
 		}
-		f.highestActive = min(f.highestActive, f.highest)
-		return
+		f.work += len(f.edgesOf(v))
 	}
-	label := f.cutOff
-	edges := f.edgesOf(v)
-	for _, e := range edges {
-		if e.residual > 0 {
-			label = min(label, f.label[e.head]+1)
-		}
-	}
-	f.work += 12 + len(edges)
-	if label < f.cutOff {
-		f.enterLayer(v, label)
-	}
-}
-
-func (f *flowNetwork) enterLayer(v, label int32) {
-	if label > f.highest {
-		f.highest = label
-		f.layers[label] = layer{none, none}
-	}
-	node, into := &f.nodes[v], &f.layers[label]
-	f.label[v], node.current, node.next, node.previous = label, f.start[v], into.first, none
-	if into.first != none {
-		f.nodes[into.first].previous = v
-	}
-	into.first = v
-}
-
-func (f *flowNetwork) leaveLayer(v int32) {
-	node := &f.nodes[v]
-	if node.previous == none {
-		f.layers[f.label[v]].first = node.next
-	} else {
-		f.nodes[node.previous].next = node.next
-	}
-	if node.next != none {
-		f.nodes[node.next].previous = node.previous
-	}
-	f.label[v] = f.cutOff
-}
-
-func (f *flowNetwork) activate(v int32) {
-	in := &f.layers[f.label[v]]
-	f.nodes[v].nextActive, in.firstActive = in.firstActive, v
-	f.highestActive = max(f.highestActive, f.label[v])
 }

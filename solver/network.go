@@ -32,12 +32,19 @@ type Arc struct {
 
 // Price returns the cost of bringing the arc to a capacity of at most level,
 // or +Inf if its floor forbids that.
-func (a *Arc) Price(level float64) float64 {
+func (a *Arc) Price(level float64) float64 { return a.terms().price(level) }
+
+// terms is what an arc's price depends on. The optimisers copy it beside a node's other arcs.
+type terms struct{ capacity, floor, fixed, unit float64 }
+
+func (a *Arc) terms() terms { return terms{a.Capacity, a.MinCapacity, a.FixedCost, a.UnitCost} }
+
+func (t terms) price(level float64) float64 {
 	switch {
-	case AtMost(a.Capacity, level):
+	case AtMost(t.capacity, level):
 		return 0
-	case !AtMost(a.MinCapacity, level):
+	case !AtMost(t.floor, level):
 		return math.Inf(1)
 	}
-	return a.FixedCost + a.UnitCost*gap(a.Capacity, level)
+	return t.fixed + t.unit*gap(t.capacity, level)
 }

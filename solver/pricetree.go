@@ -12,7 +12,6 @@ const hubDegree = 32
 // O(log d) time, where summing them afresh would make a hub quadratic. It is a
 // segment tree: running totals would have to subtract, and lose digits.
 type priceTree struct {
-	arcs  []Arc
 	rungs []rung
 	spans []span
 	built bool
@@ -37,8 +36,7 @@ func (t *priceTree) build() {
 	}
 	leaves := len(t.spans) / 2
 	for i, r := range t.rungs {
-		a := &t.arcs[r.arc]
-		t.spans[leaves+i] = span{quote{a.Capacity, a.FixedCost, a.UnitCost}, a.MinCapacity}
+		t.spans[leaves+i] = span{quote{r.capacity, r.fixed, r.unit}, r.floor}
 	}
 	for i := leaves - 1; i > 0; i-- {
 		t.spans[i] = t.spans[2*i].then(t.spans[2*i+1])

@@ -53,10 +53,12 @@ func replay(ctx context.Context, b *board, reductions []Reduction, goal *float64
 			result.Cost = r.cost.value()
 		}
 		return result, nil
-	case b.attacker.breaksTiesForDefender():
+	case b.attacker.Strategy == Informed:
+		return r.playInformed(ctx)
+	case b.attacker.Margin == 0:
 		return r.playCooperative(ctx)
 	}
-	return r.playAdversary(ctx, goal)
+	return r.playMargin(ctx, goal)
 }
 
 func (r *replayer) reduce(reductions []Reduction) error {

@@ -27,6 +27,11 @@ func (r *replayer) finishWalk(walk []int32, atLeast float64) Result {
 		walk = ending
 	}
 	result := Result{Outcome: Circles, Route: append(make([]int32, 0, len(walk)+1), r.source), RouteArcs: walk}
+	choices := 0
+	for _, arc := range walk {
+		choices += len(r.out.at(r.arcs[arc].From)) - 1
+	}
+	result.PassedOver = make([]int32, 0, choices)
 	for _, arc := range walk {
 		result.Route = append(result.Route, r.arcs[arc].To)
 		for _, l := range r.out.at(r.arcs[arc].From) {

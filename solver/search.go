@@ -17,6 +17,9 @@ type pricedGame interface {
 	lowerBound(ctx context.Context) (float64, error)
 }
 
+// nudge is far enough below a level to show in its price, beside large fixed costs.
+const nudge = 1e-9
+
 // levelSearch finds the lowest level that a budget affords. The price falls as
 // the level rises. It jumps only at capacities and floors, and is continuous and
 // piecewise linear between them.
@@ -27,6 +30,9 @@ type levelSearch struct {
 	// limit is the largest budget that will be asked about.
 	limit float64
 
+	// slides bounds the rounds of slideCuts, after which bisection takes over.
+	slides int
+
 	bottom float64
 	steps  []float64
 	// known keeps every price, so that the points of a frontier share them.
@@ -34,7 +40,7 @@ type levelSearch struct {
 }
 
 func newLevelSearch(ctx context.Context, b *board, baseline, limit float64) (*levelSearch, error) {
-	s := &levelSearch{board: b, baseline: baseline, limit: limit, known: map[float64]quote{baseline: {level: baseline}}}
+	s := &levelSearch{board: b, baseline: baseline, limit: limit, slides: 16, known: map[float64]quote{baseline: {level: baseline}}}
 	if b.attacker.Strategy == Informed {
 		s.game = newInformedGame(b)
 	} else {
@@ -72,13 +78,23 @@ func (s *levelSearch) price(ctx context.Context, level, limit float64) (quote, e
 }
 
 func (s *levelSearch) lowest(ctx context.Context, budget float64) (quote, error) {
-	below, err := s.price(ctx, s.bottom, s.limit)
+	below, err := s.price(ctx, s.bottom, unlimited)
 	if err != nil || AtMost(below.cost, budget) {
 		return below, err
 	}
 	if s.steps == nil {
 		s.listSteps()
 	}
+	if informed, ok := s.game.(*informedGame); ok {
+		if q, found, err := s.slideCuts(ctx, informed, budget); found || err != nil {
+			return q, err
+		}
+	}
+	return s.bisect(ctx, budget)
+}
+
+// bisect finds the two steps that the answer lies between, and then the answer.
+func (s *levelSearch) bisect(ctx context.Context, budget float64) (quote, error) {
 	low, high := 0, len(s.steps)-1
 	for level, q := range s.known {
 		if i, isStep := slices.BinarySearch(s.steps, level); isStep && AtMost(q.cost, budget) {
@@ -133,8 +149,6 @@ func (s *levelSearch) listSteps() {
 // and one that is affordable, with no jump between them. Newton steps land on the
 // answer exactly once they reach its linear piece, and bisection bounds their number.
 func (s *levelSearch) descend(ctx context.Context, dear, cheap quote, budget float64) (quote, error) {
-	// nudge is far enough down to show in the price, beside large fixed costs.
-	const nudge = 1e-9
 	for round := 1; !AtMost(cheap.level, dear.level); round++ {
 		level := cheap.lowest(dear.level, budget)
 		spentOut := AtMost(cheap.level, level)

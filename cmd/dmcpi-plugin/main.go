@@ -3,6 +3,7 @@ package main
 
 import (
 	"github.com/dmcpi/dmcpi/internal/engine"
+	_ "github.com/dmcpi/dmcpi/internal/warmup" // overlaps the slowest step of the start with the rest
 	"github.com/dmcpi/dmcpi/plugin"
 )
 

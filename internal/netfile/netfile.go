@@ -65,7 +65,8 @@ type File struct {
 
 // Handler receives what a file holds. An error from it stops the reading.
 type Handler struct {
-	// Row is called for each arc. The row and its strings are valid only during the call.
+	// Row is called for each arc. The row is reused after the call, and its strings
+	// keep a large chunk of the file alive.
 	Row func(*Row) error
 	// Node is called for what the file says about a node, before or after its arcs.
 	Node func(Node)

@@ -2,6 +2,7 @@ package textfile
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"unicode/utf8"
 
@@ -72,10 +73,16 @@ func (c *cleaner) decode(src []byte) (r rune, size int) {
 
 // plainPrefix counts the leading bytes that need no change.
 func plainPrefix(src []byte) int {
-	for i, c := range src {
-		if c >= utf8.RuneSelf || c <= '\r' && (c == '\r' || c == 0) {
-			return i
+	// Eight at a time: taking 1 from a zero byte sets its high bit.
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	i := 0
+	for ; i+8 <= len(src); i += 8 {
+		if word := binary.LittleEndian.Uint64(src[i:]); (word|(word-ones)|((word^'\r'*ones)-ones))&highs != 0 {
+			break
 		}
 	}
-	return len(src)
+	for i < len(src) && src[i] < utf8.RuneSelf && src[i] != '\r' && src[i] != 0 {
+		i++
+	}
+	return i
 }

@@ -3,9 +3,8 @@
 package graph
 
 import (
-	"slices"
+	"hash/maphash"
 	"sort"
-	"strings"
 
 	"github.com/hashicorp/hcl/v2"
 
@@ -23,7 +22,7 @@ type Graph struct {
 	// Looks holds the nodes that have a label or a place.
 	Looks map[int32]Look
 
-	nodeIDs map[string]int32
+	table nodeTable
 	// givenNames is shorter than Arcs when the last arcs have no name.
 	givenNames []string
 	rows       []netfile.Position
@@ -44,25 +43,37 @@ type importedFile struct {
 }
 
 // New returns an empty graph.
-func New() *Graph { return &Graph{nodeIDs: map[string]int32{}, Looks: map[int32]Look{}} }
+func New() *Graph {
+	g := &Graph{table: nodeTable{seed: maphash.MakeSeed()}, Looks: map[int32]Look{}}
+	g.table.grow()
+	return g
+}
 
 // FindNode looks a node up by name.
 func (g *Graph) FindNode(name string) (int32, bool) {
-	id, ok := g.nodeIDs[name]
-	return id, ok
+	s, _ := g.table.find(name, g.NodeNames)
+	return max(0, s.node-1), s.node != 0
 }
 
 // AddNode returns the node of a name, which it adds if it is new.
 func (g *Graph) AddNode(name string) int32 {
-	id, ok := g.nodeIDs[name]
-	if !ok {
-		// The name may be a slice of a large chunk of a file.
-		id, name = int32(g.Nodes), strings.Clone(name)
-		g.nodeIDs[name], g.NodeNames, g.NoTransit = id, append(g.NodeNames, name), append(g.NoTransit, false)
-		g.Nodes++
+	s, hash := g.table.find(name, g.NodeNames)
+	if s.node != 0 {
+		return s.node - 1
 	}
-	return id
+	if g.Nodes == cap(g.NodeNames) {
+		g.NodeNames = withRoom(g.NodeNames, g.Nodes+16) // append grows a long slice by only a quarter
+	}
+	g.NodeNames, g.NoTransit = append(g.NodeNames, g.table.keep(name)), append(g.NoTransit, false)
+	g.Nodes++
+	if *s = (slot{hash, int32(g.Nodes)}); 2*g.Nodes > len(g.table.slots) {
+		g.table.grow()
+	}
+	return int32(g.Nodes - 1)
 }
+
+// withRoom leaves the new memory untouched, where slices.Grow would clear it.
+func withRoom[T any](list []T, more int) []T { return append(make([]T, 0, len(list)+more), list...) }
 
 // BeginImport names the file that the next imported arcs come from.
 func (g *Graph) BeginImport(filename string) {
@@ -71,8 +82,8 @@ func (g *Graph) BeginImport(filename string) {
 
 // Reserve makes room for more imported arcs.
 func (g *Graph) Reserve(more int) {
-	more = min(more, MaxArcs-len(g.Arcs))
-	g.Arcs, g.rows = slices.Grow(g.Arcs, more), slices.Grow(g.rows, more)
+	more = min(more, max(0, MaxArcs-len(g.Arcs))+2)
+	g.Arcs, g.rows = withRoom(g.Arcs, more), withRoom(g.rows, more)
 }
 
 // AddImported adds an arc from a row of the file being imported.
@@ -90,7 +101,7 @@ func (g *Graph) AddDeclared(arc solver.Arc, name string, at hcl.Range) {
 func (g *Graph) add(arc solver.Arc, name string) {
 	if name != "" {
 		g.givenNames = append(g.givenNames, make([]string, len(g.Arcs)-len(g.givenNames))...)
-		g.givenNames = append(g.givenNames, strings.Clone(name))
+		g.givenNames = append(g.givenNames, g.table.keep(name))
 	}
 	g.Arcs = append(g.Arcs, arc)
 }

@@ -23,11 +23,11 @@ const exampleRows = 5
 
 // tally counts what an import met.
 type tally struct {
-	rows, badRows, selfLoops int
-	rowIsBad, nodesMissing   bool
-	firstCode                string
-	firstLoop                netfile.Position
-	firstLoopNode            string
+	rows, arcs, badRows, selfLoops int
+	rowIsBad, nodesMissing         bool
+	firstCode                      string
+	firstLoop                      netfile.Position
+	firstLoopNode                  string
 }
 
 // countBad reports whether the current row is still one of the examples.
@@ -127,7 +127,7 @@ func (r *rowReader) summarise(wholeFile bool) {
 			`This row joins %s to itself, which gets an attacker nowhere. Rows skipped for that reason: %d. To drop them with no warning, use where.`,
 			suggest.Quote(r.firstLoopNode), r.selfLoops))
 	}
-	if wholeFile && r.badRows == 0 && len(r.graph.Arcs) == r.firstArc {
+	if wholeFile && r.badRows == 0 && r.arcs == 0 {
 		cause := "It has no rows. Check that it is the right file, and that it was saved whole."
 		if r.rows > 0 {
 			cause = fmt.Sprintf("Each of its %d rows is a self-loop or is dropped by where. Check the condition against the cells.", r.rows)

@@ -70,8 +70,10 @@ func (im *Import) Run(ctx context.Context, g *graph.Graph) bool {
 	if !im.bindColumns(fields, file) {
 		return false
 	}
-	rows := &rowReader{Import: im, fields: fields, graph: g, file: file, input: input, size: source.Size, firstArc: len(g.Arcs), lastFrom: -1}
+	rows := &rowReader{Import: im, fields: fields, file: file, input: input, size: source.Size, arcLimit: graph.MaxArcs - len(g.Arcs)}
 	g.BeginImport(im.Filename)
+	rows.writer = startWriter(g)
+	defer rows.writer.finish()
 	err = file.Read(netfile.Handler{Row: rows.addRow, Node: rows.addNode, Problem: rows.skipRow})
 	rows.summarise(err == nil)
 	if err != nil {

@@ -11,28 +11,30 @@ import (
 	"github.com/dmcpi/dmcpi/internal/netfile"
 )
 
-// rowReader adds one file's rows to a graph.
+// rowReader turns one file's rows into entries for a writer.
 type rowReader struct {
 	*Import
 	*fields
 	tally
-	graph *graph.Graph
-	file  *netfile.File
-	input *countingReader
-	size  int64
-
-	firstArc int
-	// lastFrom spares a lookup in the many files that are sorted by tail.
-	lastFrom int32
+	writer *writer
+	file   *netfile.File
+	input  *countingReader
+	size   int64
+	// arcLimit is how many arcs the network still had room for.
+	arcLimit int
 	// renamed holds what the file says about its nodes, until a row shows what each is called.
 	renamed map[string]netfile.Node
 }
 
 func (r *rowReader) addRow(row *netfile.Row) error {
-	if r.rows++; r.rows%4096 == 0 {
-		if err := r.checkIn(row); err != nil {
+	if r.rows++; r.rows%batchSize == 0 {
+		if err := r.input.stopped(); err != nil {
 			return err
 		}
+		r.Progress(r.shareRead())
+	}
+	if r.writer.isFull() {
+		r.flush()
 	}
 	r.cells.row, r.rowIsBad = row, false
 	if r.isWanted() {
@@ -41,23 +43,26 @@ func (r *rowReader) addRow(row *netfile.Row) error {
 	if r.Evaluator.Exhausted() {
 		return r.Evaluator.Explain(r.Range)
 	}
-	if len(r.graph.Arcs) > graph.MaxArcs {
+	if r.arcs > r.arcLimit {
 		return diag.Limit(r.Range, "The network has more than the limit of 50,000,000 arcs. Keep fewer rows with where, or split it.")
 	}
 	return nil
 }
 
-// checkIn reports progress, and makes room for the rest of the file at the rate
-// seen so far. Doubling would take up to three times the memory.
-func (r *rowReader) checkIn(row *netfile.Row) error {
-	share := min(1, float64(max(row.Start.Byte, r.input.count-(1<<20)))/float64(r.size))
-	r.Progress(share)
-	const nextRows = 2 * 4096
-	if added := len(r.graph.Arcs) - r.firstArc; cap(r.graph.Arcs)-len(r.graph.Arcs) < nextRows && share > 0 {
-		expected := float64(added) * (1/share - 1) * 1.02
-		r.graph.Reserve(nextRows + int(min(expected, float64(64*added))))
+// shareRead goes by the rows early on, since reading runs ahead of them, and by
+// the bytes later, since decoding changes their number.
+func (r *rowReader) shareRead() float64 {
+	read := r.input.count - 1<<20
+	if r.cells.row != nil {
+		read = max(read, r.cells.row.Start.Byte)
 	}
-	return r.input.stopped()
+	return min(1, float64(max(1, read))/float64(r.size))
+}
+
+// flush expects the rest of the file to give arcs at the rate seen so far.
+func (r *rowReader) flush() {
+	const mostGrowth = 1000
+	r.writer.flush(int(float64(r.arcs) * min(mostGrowth, 1.02*(1/r.shareRead()-1))))
 }
 
 func (r *rowReader) isWanted() bool {
@@ -88,24 +93,21 @@ func (r *rowReader) end(f *field) (string, bool) {
 }
 
 func (r *rowReader) addArcs(row *netfile.Row) {
-	fromName, hasFrom := r.end(&r.from)
-	toName, hasTo := r.end(&r.to)
+	from, hasFrom := r.end(&r.from)
+	to, hasTo := r.end(&r.to)
 	if !hasFrom || !hasTo {
 		return
 	}
-	if r.lastFrom < 0 || r.graph.NodeNames[r.lastFrom] != fromName {
-		r.lastFrom = r.graph.AddNode(fromName)
-	}
-	from, to := r.lastFrom, r.graph.AddNode(toName)
 	if len(r.renamed) > 0 {
 		r.describeRenamed(&r.from, from)
 		r.describeRenamed(&r.to, to)
 	}
-	if from == to {
-		r.noteSelfLoop(row, fromName)
+	e := r.writer.next()
+	if e.from, e.to, e.at = from, to, row.Start; from == to {
+		r.noteSelfLoop(row, from)
 		return
 	}
-	numbers := r.readNumbers()
+	r.readNumbers(&e.numbers)
 	name, err := r.cells.nameOf(&r.name)
 	if err != nil {
 		r.badField(&r.name, err)
@@ -117,14 +119,13 @@ func (r *rowReader) addArcs(row *netfile.Row) {
 	if r.badRows > 0 {
 		return // the run has failed, and goes on only to find the other faults
 	}
-	r.graph.AddImported(numbers.Arc(from, to), name, row.Start)
-	if twoWay || unsaid && row.TwoWay {
-		r.graph.AddImported(numbers.Arc(to, from), name, row.Start)
+	if e.name, e.arcs = name, 1; twoWay || unsaid && row.TwoWay {
+		e.arcs = 2
 	}
+	r.arcs += e.arcs
 }
 
-func (r *rowReader) readNumbers() graph.Numbers {
-	var numbers graph.Numbers
+func (r *rowReader) readNumbers(numbers *graph.Numbers) {
 	for i := range numbers {
 		number, err := r.cells.numberOf(&r.numbers[i], r.Defaults[i])
 		if err == nil && number < 0 {
@@ -149,5 +150,4 @@ func (r *rowReader) readNumbers() graph.Numbers {
 		r.badField(culprit, &eval.Fault{Code: codes.FloorAboveCapacity, Detail: fmt.Sprintf(
 			"The min_capacity of %.12g is above the capacity of %.12g. Lower the one or raise the other.", numbers[graph.MinCapacity], numbers[graph.Capacity])})
 	}
-	return numbers
 }

@@ -21,6 +21,12 @@ func (c *cells) scalar(f *field) scalar {
 
 // numberOf returns a field's number, or fallback if it is null.
 func (c *cells) numberOf(f *field, fallback float64) (float64, error) {
+	if f.column != netfile.NoColumn && c.row.Cells[f.column] != "" {
+		return c.float(c.row.Cells[f.column])
+	}
+	if !f.isGiven() {
+		return fallback, nil
+	}
 	switch s := c.scalar(f); s.kind {
 	case isNull:
 		return fallback, nil
@@ -39,6 +45,12 @@ func (c *cells) numberOf(f *field, fallback float64) (float64, error) {
 
 // nameOf returns a field's text, which is empty if it is null.
 func (c *cells) nameOf(f *field) (string, error) {
+	if f.column != netfile.NoColumn {
+		return textfile.Name(c.row.Cells[f.column]), nil
+	}
+	if !f.isGiven() {
+		return "", nil
+	}
 	if s := c.scalar(f); s.kind == isText || s.kind == isNull {
 		return textfile.Name(s.text), nil
 	}
@@ -52,6 +64,9 @@ func (c *cells) nameOf(f *field) (string, error) {
 
 // truthOf returns a field's bool, and whether it is null.
 func (c *cells) truthOf(f *field) (truth, null bool, err error) {
+	if !f.isGiven() {
+		return false, true, nil
+	}
 	switch s := c.scalar(f); s.kind {
 	case isNull, isBool:
 		return s.truth, s.kind == isNull, nil

@@ -2,8 +2,8 @@ package solver
 
 import "context"
 
-// playAdversary lets the attacker make every choice that it has.
-func (r *replayer) playAdversary(ctx context.Context, goal *float64) (Result, error) {
+// playMargin lets the attacker make every choice that it has.
+func (r *replayer) playMargin(ctx context.Context, goal *float64) (Result, error) {
 	search := newWalkSearch(r)
 	// Both bounds are always capacities of arcs, or 0, so they meet exactly.
 	low, high := 0.0, r.widest(r.source)
@@ -17,17 +17,14 @@ func (r *replayer) playAdversary(ctx context.Context, goal *float64) (Result, er
 			high = found.heldAt
 		}
 	}
-	capacity, cost := low, r.cost.value()
+	capacity, cost := low, search.above(nil, low*(1+tolerance)).spend
 	var begun []int32
-	if r.attacker.Margin > 0 {
-		cost = search.above(nil, capacity*(1+tolerance)).spend
-		if goal != nil && *goal > capacity {
-			// What the playbook gains past the goal counts only if it comes free.
-			if early := search.above(nil, *goal*(1+tolerance)); !AtMost(cost, early.spend) {
-				capacity, cost = early.heldAt, early.spend
-				begun = append(r.pathTo(r.arcs[early.heldBy].From, search.via), early.heldBy)
-				r.stopSpendingAfter(begun)
-			}
+	if goal != nil && *goal > capacity {
+		// What the playbook gains past the goal counts only if it comes free.
+		if early := search.above(nil, *goal*(1+tolerance)); !AtMost(cost, early.spend) {
+			capacity, cost = early.heldAt, early.spend
+			begun = append(r.pathTo(r.arcs[early.heldBy].From, search.via), early.heldBy)
+			r.stopSpendingAfter(begun)
 		}
 	}
 	result := r.finishWalk(begun, capacity)
@@ -79,8 +76,8 @@ type frame struct {
 
 // walksFound is what a walkSearch learns about one level.
 type walksFound struct {
-	// escape is a walk on arcs wider than the level that reaches a target or, for
-	// a greedy attacker, goes on for ever. If it is set, the other fields are not.
+	// escape is a walk on arcs wider than the level that reaches a target or
+	// goes on for ever. If it is set, the other fields are not.
 	escape []int32
 	// heldBy is the widest arc that holds a walk, and heldAt is its capacity.
 	heldBy int32
@@ -116,7 +113,7 @@ func (s *walkSearch) above(begun []int32, level float64) walksFound {
 			if found.heldBy == none || capacity > found.heldAt {
 				found.heldBy, found.heldAt = l.arc, capacity
 			}
-		case s.isTarget[l.node] || s.state[l.node] == onWalk && s.attacker.Strategy != Informed:
+		case s.isTarget[l.node] || s.state[l.node] == onWalk:
 			return walksFound{escape: append(s.pathTo(top.node, s.via), l.arc)}
 		case s.state[l.node] == unvisited:
 			s.via[l.node] = l.arc

@@ -1,0 +1,120 @@
+version: "2"
+
+run:
+  timeout: 8m
+
+linters:
+  default: standard
+  enable:
+    - bodyclose
+    - copyloopvar
+    - depguard
+    - errorlint
+    - exhaustive
+    - gocognit
+    - gocritic
+    - makezero
+    - misspell
+    - nilerr
+    - noctx
+    - nolintlint
+    - revive
+    - thelper
+    - unconvert
+    - unparam
+    - usetesting
+    - wastedassign
+  settings:
+    errcheck:
+      exclude-functions:
+        # Renderers write through a buffer, whose Flush returns the first error.
+        - fmt.Fprint
+        - fmt.Fprintf
+        - fmt.Fprintln
+    exhaustive:
+      default-signifies-exhaustive: true
+    gocognit:
+      min-complexity: 35
+    depguard:
+      # Each package's imports from this module. docs/development.md draws them.
+      rules:
+        solver:
+          files: ["**/solver/*.go", "!$test"]
+          allow: [$gostd]
+        netfile:
+          files: ["**/internal/netfile/*.go", "!$test"]
+          allow:
+            - $gostd
+            - github.com/dmcpi/dmcpi/internal/codes
+            - github.com/dmcpi/dmcpi/internal/suggest
+            - github.com/dmcpi/dmcpi/internal/textfile
+        leaves:
+          files: ["**/internal/{codes,decimal,suggest,textfile,version,warmup}/*.go", "!$test"]
+          list-mode: lax
+          deny: &ours
+            - pkg: github.com/dmcpi/dmcpi
+              desc: data flows one way; see docs/development.md
+        hclspec:
+          files: ["**/hclspec/**", "!$test"]
+          list-mode: lax
+          deny: *ours
+          allow:
+            - github.com/dmcpi/dmcpi/hclspec/internal
+            - github.com/dmcpi/dmcpi/solver
+            - github.com/dmcpi/dmcpi/internal/codes
+            - github.com/dmcpi/dmcpi/internal/netfile
+            - github.com/dmcpi/dmcpi/internal/suggest
+            - github.com/dmcpi/dmcpi/internal/textfile
+        plugin:
+          files: ["**/plugin/**", "!$test"]
+          list-mode: lax
+          deny: *ours
+          allow:
+            - github.com/dmcpi/dmcpi/plugin/internal
+            - github.com/dmcpi/dmcpi/internal/codes
+            - github.com/dmcpi/dmcpi/internal/textfile
+            - github.com/dmcpi/dmcpi/internal/version
+        engine:
+          files: ["**/internal/engine/*.go", "!$test"]
+          list-mode: lax
+          deny: *ours
+          allow:
+            - github.com/dmcpi/dmcpi/hclspec
+            - github.com/dmcpi/dmcpi/plugin
+            - github.com/dmcpi/dmcpi/solver
+            - github.com/dmcpi/dmcpi/internal/codes
+            - github.com/dmcpi/dmcpi/internal/decimal
+            - github.com/dmcpi/dmcpi/internal/suggest
+        host:
+          files: ["**/internal/{cli,render}/**", "!$test"]
+          list-mode: lax
+          deny: *ours
+          allow:
+            - github.com/dmcpi/dmcpi/plugin
+            - github.com/dmcpi/dmcpi/internal/render
+            - github.com/dmcpi/dmcpi/internal/codes
+            - github.com/dmcpi/dmcpi/internal/decimal
+            - github.com/dmcpi/dmcpi/internal/version
+        provider:
+          files: ["**/internal/provider/*.go", "!$test"]
+          list-mode: lax
+          deny: *ours
+          allow:
+            - github.com/dmcpi/dmcpi/plugin
+            - github.com/dmcpi/dmcpi/internal/engine
+            - github.com/dmcpi/dmcpi/internal/suggest
+            - github.com/dmcpi/dmcpi/internal/version
+        example-host:
+          files: ["**/examples/host/*.go"]
+          allow: [$gostd, github.com/dmcpi/dmcpi/plugin]
+  exclusions:
+    presets:
+      - std-error-handling
+
+formatters:
+  enable:
+    - gofmt
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

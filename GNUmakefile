@@ -1,0 +1,63 @@
+# Everything here needs only Go and make. See docs/development.md.
+
+VERSION   ?= 0.1.0
+EXAMPLE   ?= company
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
+DIST      ?= dist
+FUZZTIME  ?= 3m
+
+# Terraform and OpenTofu look here before any registry, under each one's default host.
+PROVIDER_DIR   ?= $(HOME)/.terraform.d/plugins
+PROVIDER_HOSTS := registry.terraform.io registry.opentofu.org
+
+BUILD := CGO_ENABLED=0 go build -ldflags '-X github.com/dmcpi/dmcpi/internal/version.stamped=$(VERSION)'
+
+.PHONY: build demo test race lint generate fuzz bench install install-provider dist clean
+
+build:
+	$(BUILD) -o bin/ ./cmd/dmcpi ./cmd/dmcpi-plugin
+
+demo: build
+	bin/dmcpi plan examples/$(EXAMPLE)
+
+test:
+	go test ./...
+
+race:
+	go test -race ./plugin/... ./internal/engine ./hclspec/internal/importer
+
+bin/golangci-lint: tools/go.mod
+	go build -C tools -o ../$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+
+lint: bin/golangci-lint
+	bin/golangci-lint run
+	cd tools && ../bin/golangci-lint run --config ../.golangci.yml
+
+generate:
+	go run -C tools ./protogen ../plugin/internal/wire
+
+fuzz:
+	go test ./internal/textfile -run '^$$' -fuzz FuzzDecode -fuzztime $(FUZZTIME)
+	for target in CSV GraphML TNTP Numbers; do go test ./internal/netfile -run '^$$' -fuzz "Fuzz$$target" -fuzztime $(FUZZTIME) || exit 1; done
+	go test ./hclspec -run '^$$' -fuzz FuzzLoad -fuzztime $(FUZZTIME)
+	go test ./internal/render -run '^$$' -fuzz FuzzSavedPlan -fuzztime $(FUZZTIME)
+
+bench: build
+	$(BUILD) -o bin/ ./bench ./bench/bare
+	bin/bench $(BENCH)
+
+install:
+	dir="$$(go env GOBIN)"; dir="$${dir:-$$(go env GOPATH)/bin}"; \
+	$(BUILD) -o "$$dir/" ./cmd/dmcpi ./cmd/dmcpi-plugin && ln -sf dmcpi "$$dir/kubectl-dmcpi" && echo "Installed in $$dir"
+
+install-provider:
+	for host in $(PROVIDER_HOSTS); do \
+		$(BUILD) -o "$(PROVIDER_DIR)/$$host/dmcpi/dmcpi/$(VERSION)/$$(go env GOOS)_$$(go env GOARCH)/terraform-provider-dmcpi_v$(VERSION)$$(go env GOEXE)" \
+			./cmd/terraform-provider-dmcpi || exit 1; \
+	done
+
+dist:
+	go run ./internal/dist -version $(VERSION) -out $(DIST) $(PLATFORMS)
+
+clean:
+	rm -rf bin dist

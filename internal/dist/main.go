@@ -1,0 +1,108 @@
+// Command dist builds the release archives and their checksums, with Go alone. Run
+// it at the root of the repository.
+//
+//	dist -version 1.2.3 -out dist linux/amd64 windows/arm64
+package main
+
+import (
+	"context"
+	"crypto/sha256"
+	"flag"
+	"fmt"
+	"io/fs"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+)
+
+func main() {
+	version, out := flag.String("version", "", "the version to stamp in"), flag.String("out", "dist", "the folder to write to")
+	flag.Parse()
+	if *version == "" || flag.NArg() == 0 {
+		log.Fatal("usage: dist -version VERSION [-out FOLDER] OS/ARCH...")
+	}
+	if err := release(context.Background(), *version, *out, flag.Args()); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func release(ctx context.Context, version, out string, platforms []string) error {
+	if err := os.MkdirAll(out, 0o755); err != nil {
+		return err
+	}
+	var sums []byte
+	for _, platform := range platforms {
+		system, architecture, _ := strings.Cut(platform, "/")
+		files, err := gather(ctx, version, system, architecture)
+		if err != nil {
+			return fmt.Errorf("%s: %w", platform, err)
+		}
+		name, pack := fmt.Sprintf("dmcpi_%s_%s_%s.tar.gz", version, system, architecture), packTar
+		if system == "windows" {
+			name, pack = strings.TrimSuffix(name, ".tar.gz")+".zip", packZip
+		}
+		archive, err := pack(files)
+		if err == nil {
+			err = os.WriteFile(filepath.Join(out, name), archive, 0o644)
+		}
+		if err != nil {
+			return err
+		}
+		sums = fmt.Appendf(sums, "%x  %s\n", sha256.Sum256(archive), name)
+		fmt.Println(filepath.Join(out, name))
+	}
+	return os.WriteFile(filepath.Join(out, "SHA256SUMS"), sums, 0o644)
+}
+
+// gather builds the binaries, and adds the manual and the examples.
+func gather(ctx context.Context, version, system, architecture string) ([]file, error) {
+	built, err := os.MkdirTemp("", "dmcpi-dist")
+	if err != nil {
+		return nil, err
+	}
+	defer os.RemoveAll(built)
+	build := exec.CommandContext(ctx, "go", "build", "-trimpath", "-o", built+string(filepath.Separator),
+		"-ldflags", "-s -w -X github.com/dmcpi/dmcpi/internal/version.stamped="+version, "./cmd/...")
+	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+architecture), os.Stderr
+	if err := build.Run(); err != nil {
+		return nil, err
+	}
+	files, err := collect(os.DirFS(built), 0o755, ".")
+	if err != nil {
+		return nil, err
+	}
+	host := "dmcpi"
+	if system == "windows" {
+		host += ".exe"
+	}
+	content, err := os.ReadFile(filepath.Join(built, host))
+	if err != nil {
+		return nil, err
+	}
+	texts, err := collect(os.DirFS("."), 0o644, "LICENSE", "README.md", "docs", "examples")
+	return append(append(files, file{name: "kubectl-" + host, mode: 0o755, content: content, sameAs: host}), texts...), err
+}
+
+func collect(root fs.FS, mode fs.FileMode, names ...string) (files []file, err error) {
+	for _, name := range names {
+		err = fs.WalkDir(root, name, func(path string, entry fs.DirEntry, err error) error {
+			switch {
+			case err != nil:
+				return err
+			case strings.HasPrefix(entry.Name(), ".terraform") && entry.IsDir():
+				return fs.SkipDir
+			case entry.IsDir() || strings.HasPrefix(entry.Name(), ".") || strings.Contains(entry.Name(), ".tfstate"):
+				return nil
+			}
+			content, err := fs.ReadFile(root, path)
+			files = append(files, file{name: path, mode: mode, content: content})
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return files, nil
+}

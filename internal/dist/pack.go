@@ -1,0 +1,60 @@
+package main
+
+import (
+	"archive/tar"
+	"archive/zip"
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"io/fs"
+	"time"
+)
+
+type file struct {
+	name    string
+	mode    fs.FileMode
+	content []byte
+	// sameAs names another file with this content, which a tar archive links to.
+	sameAs string
+}
+
+// stamp is fixed, so that the same source gives the same checksums.
+var stamp = time.Date(2026, time.January, 1, 0, 0, 0, 0, time.UTC)
+
+func packTar(files []file) ([]byte, error) {
+	var out bytes.Buffer
+	compressed := gzip.NewWriter(&out)
+	archive := tar.NewWriter(compressed)
+	for _, f := range files {
+		header := &tar.Header{Name: f.name, Mode: int64(f.mode), Size: int64(len(f.content)), ModTime: stamp}
+		if f.sameAs != "" {
+			header.Typeflag, header.Linkname, header.Size = tar.TypeSymlink, f.sameAs, 0
+		}
+		if err := archive.WriteHeader(header); err != nil {
+			return nil, err
+		}
+		if _, err := archive.Write(f.content[:header.Size]); err != nil {
+			return nil, err
+		}
+	}
+	err := errors.Join(archive.Close(), compressed.Close())
+	return out.Bytes(), err
+}
+
+func packZip(files []file) ([]byte, error) {
+	var out bytes.Buffer
+	archive := zip.NewWriter(&out)
+	for _, f := range files {
+		header := &zip.FileHeader{Name: f.name, Method: zip.Deflate, Modified: stamp}
+		header.SetMode(f.mode)
+		entry, err := archive.CreateHeader(header)
+		if err != nil {
+			return nil, err
+		}
+		if _, err := entry.Write(f.content); err != nil {
+			return nil, err
+		}
+	}
+	err := archive.Close()
+	return out.Bytes(), err
+}

@@ -1,0 +1,66 @@
+package provider
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/dmcpi/dmcpi/internal/suggest"
+)
+
+var (
+	arcKeys      = []string{"from", "to", "capacity", "min_capacity", "fixed_cost", "unit_cost", "length", "name", "two_way"}
+	neededKeys   = arcKeys[:3]
+	attackerKeys = []string{"strategy", "moves", "margin"}
+)
+
+// checkArguments checks the shape of dmcpi_plan's arguments. The engine checks what they say.
+func checkArguments(arguments map[string]cty.Value, diags *diag.Diagnostics) {
+	if budget, goal := arguments["budget"], arguments["goal"]; budget.IsKnown() && goal.IsKnown() && budget.IsNull() == goal.IsNull() {
+		diags.AddAttributeError(path.Root("budget"), "Budget or goal", "Set exactly one of budget and goal.")
+	}
+	if attacker := arguments["attacker"]; !attacker.IsNull() {
+		checkObject(attacker, "attacker", path.Root("attacker"), attackerKeys, nil, diags)
+	}
+	arcs := arguments["arcs"]
+	if !arcs.IsKnown() {
+		return
+	}
+	if !arcs.Type().IsTupleType() || arcs.LengthInt() == 0 {
+		diags.AddAttributeError(path.Root("arcs"), "Invalid arcs", `Give a list of at least one object, as in arcs = [{ from = "a", to = "b", capacity = 10 }].`)
+		return
+	}
+	const mostErrors = 10
+	for i, arc := range arcs.AsValueSlice() {
+		if diags.ErrorsCount() < mostErrors {
+			checkObject(arc, fmt.Sprintf("arcs[%d]", i), path.Root("arcs").AtListIndex(i), arcKeys, neededKeys, diags)
+		}
+	}
+}
+
+func checkObject(object cty.Value, what string, at path.Path, allowed, needed []string, diags *diag.Diagnostics) {
+	if !object.IsKnown() {
+		return
+	}
+	if !object.Type().IsObjectType() {
+		diags.AddAttributeError(at, "Invalid value", fmt.Sprintf("%s must be an object, with keys among %s.", what, suggest.List(allowed)))
+		return
+	}
+	members := object.AsValueMap()
+	for _, key := range slices.Sorted(maps.Keys(members)) {
+		if value := members[key]; !slices.Contains(allowed, key) {
+			diags.AddAttributeError(at, "Unknown key", fmt.Sprintf("%s has the key %s.%s", what, suggest.Quote(key), suggest.OneOf(key, allowed)))
+		} else if value.IsKnown() && !value.IsNull() && !value.Type().IsPrimitiveType() {
+			diags.AddAttributeError(at, "Invalid value", fmt.Sprintf("%s.%s must be a single value, not a collection.", what, key))
+		}
+	}
+	for _, key := range needed {
+		if value, given := members[key]; !given || value.IsNull() {
+			diags.AddAttributeError(at, "Missing key", fmt.Sprintf("%s has no %s. Give it one.", what, key))
+		}
+	}
+}

@@ -1,0 +1,67 @@
+package provider
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/hashicorp/terraform-plugin-framework/datasource"
+	"github.com/hashicorp/terraform-plugin-framework/datasource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+
+	"github.com/dmcpi/dmcpi/internal/engine"
+	"github.com/dmcpi/dmcpi/plugin"
+)
+
+// configSource is the data source dmcpi_config.
+type configSource struct{}
+
+func (configSource) Metadata(_ context.Context, request datasource.MetadataRequest, response *datasource.MetadataResponse) {
+	response.TypeName = request.ProviderTypeName + "_config"
+}
+
+func (configSource) Schema(_ context.Context, _ datasource.SchemaRequest, response *datasource.SchemaResponse) {
+	response.Schema = schema.Schema{
+		Description: "Plans every defense of a dmcpi configuration, and runs its checks. This is the way for large networks.",
+		Attributes: map[string]schema.Attribute{
+			"path":      schema.StringAttribute{Required: true, Description: "A directory of *.dmcpi.hcl and *.dmcpi.json files, or one file."},
+			"variables": schema.DynamicAttribute{Optional: true, Description: "Values for the configuration's variables, by name."},
+			"defenses": schema.MapNestedAttribute{
+				Computed: true, Description: "The plans, by the defense's name.", NestedObject: schema.NestedAttributeObject{Attributes: resultAttributes()},
+			},
+		},
+	}
+}
+
+func (configSource) Read(ctx context.Context, request datasource.ReadRequest, response *datasource.ReadResponse) {
+	arguments, ok := readArguments(request.Config, &response.Diagnostics)
+	if !ok {
+		return
+	}
+	planned := plugin.Request{Path: arguments["path"].AsString()}
+	if variables := arguments["variables"]; !variables.IsNull() && !variables.Type().IsObjectType() {
+		response.Diagnostics.AddAttributeError(path.Root("variables"), "Invalid variables", "Give a map, as in variables = { budget = 40 }.")
+		return
+	} else if !variables.IsNull() {
+		values := variables.AsValueMap()
+		for _, name := range slices.Sorted(maps.Keys(values)) {
+			planned.Variables = append(planned.Variables, plugin.Variable{Name: name, Value: literal(values[name]), Expression: true})
+		}
+	}
+	answer := engine.Plan(ctx, planned)
+	for _, d := range answer.Diagnostics {
+		if d.Range != nil {
+			d.Detail = fmt.Sprintf("On %s line %d, column %d: %s", d.Range.Filename, d.Range.Start.Line, d.Range.Start.Column, d.Detail)
+		}
+		report(&response.Diagnostics, path.Root("path"), d)
+	}
+	if response.Diagnostics.HasError() {
+		return
+	}
+	defenses := map[string]results{}
+	for _, d := range answer.Defenses {
+		defenses[d.Name] = resultsOf(d)
+	}
+	response.Diagnostics.Append(response.State.SetAttribute(ctx, path.Root("defenses"), defenses)...)
+}

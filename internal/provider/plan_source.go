@@ -1,0 +1,66 @@
+package provider
+
+import (
+	"context"
+
+	"github.com/hashicorp/terraform-plugin-framework/datasource"
+	"github.com/hashicorp/terraform-plugin-framework/datasource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"github.com/dmcpi/dmcpi/internal/engine"
+)
+
+// planSource is the data source dmcpi_plan.
+type planSource struct{}
+
+func (planSource) Metadata(_ context.Context, request datasource.MetadataRequest, response *datasource.MetadataResponse) {
+	response.TypeName = request.ProviderTypeName + "_plan"
+}
+
+func (planSource) Schema(_ context.Context, _ datasource.SchemaRequest, response *datasource.SchemaResponse) {
+	attributes := resultAttributes()
+	// These two are dynamic because Terraform drops a nested attribute's misspelt keys in silence.
+	attributes["arcs"] = schema.DynamicAttribute{
+		Required: true, Description: "A list of objects with from, to and capacity, and optionally min_capacity, fixed_cost, unit_cost, length, name and two_way.",
+	}
+	attributes["attacker"] = schema.DynamicAttribute{Optional: true, Description: "An object with any of strategy, moves and margin."}
+	attributes["source"] = schema.StringAttribute{Required: true, Description: "The node at which the attacker starts."}
+	attributes["targets"] = schema.ListAttribute{Required: true, ElementType: types.StringType, Description: "The nodes to defend."}
+	attributes["budget"] = schema.NumberAttribute{Optional: true, Description: "The most to spend. Give this or goal."}
+	attributes["goal"] = schema.NumberAttribute{Optional: true, Description: "The capacity to hold the attacker to, at the least cost. Give this or budget."}
+	response.Schema = schema.Schema{Description: "Plans one defense of a network given as a list of arcs.", Attributes: attributes}
+}
+
+// ValidateConfig finds what it can among the values that are known so far.
+func (planSource) ValidateConfig(_ context.Context, request datasource.ValidateConfigRequest, response *datasource.ValidateConfigResponse) {
+	if arguments, ok := readArguments(request.Config, &response.Diagnostics); ok {
+		checkArguments(arguments, &response.Diagnostics)
+	}
+}
+
+func (planSource) Read(ctx context.Context, request datasource.ReadRequest, response *datasource.ReadResponse) {
+	diags := &response.Diagnostics
+	arguments, ok := readArguments(request.Config, diags)
+	if !ok {
+		return
+	}
+	if checkArguments(arguments, diags); diags.HasError() {
+		return
+	}
+	inline := newInlineConfiguration(arguments)
+	answer := engine.Plan(ctx, inline.request())
+	for _, d := range answer.Diagnostics {
+		at, located := inline.locate(d)
+		report(diags, at, located)
+	}
+	if diags.HasError() {
+		return
+	}
+	r := resultsOf(answer.Defenses[0])
+	for name, value := range map[string]any{
+		"capacity": r.Capacity, "baseline_capacity": r.BaselineCapacity, "cost": r.Cost, "outcome": r.Outcome, "route": r.Route, "reductions": r.Reductions,
+	} {
+		diags.Append(response.State.SetAttribute(ctx, path.Root(name), value)...)
+	}
+}

@@ -1,0 +1,97 @@
+package provider
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/hashicorp/terraform-plugin-framework/datasource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"github.com/dmcpi/dmcpi/plugin"
+)
+
+// results is what both data sources give for a defense.
+type results struct {
+	Capacity         float64              `tfsdk:"capacity"`
+	BaselineCapacity float64              `tfsdk:"baseline_capacity"`
+	Cost             float64              `tfsdk:"cost"`
+	Outcome          string               `tfsdk:"outcome"`
+	Route            []string             `tfsdk:"route"`
+	Reductions       map[string]reduction `tfsdk:"reductions"`
+}
+
+type reduction struct {
+	From    string  `tfsdk:"from"`
+	To      string  `tfsdk:"to"`
+	Name    string  `tfsdk:"name"`
+	Before  float64 `tfsdk:"before"`
+	After   float64 `tfsdk:"after"`
+	Cost    float64 `tfsdk:"cost"`
+	Purpose string  `tfsdk:"purpose"`
+}
+
+func resultAttributes() map[string]schema.Attribute {
+	number := func(description string) schema.Attribute {
+		return schema.Float64Attribute{Computed: true, Description: description}
+	}
+	text := func(description string) schema.Attribute {
+		return schema.StringAttribute{Computed: true, Description: description}
+	}
+	return map[string]schema.Attribute{
+		"capacity":          number("What the attacker gets under the plan."),
+		"baseline_capacity": number("What the attacker gets with no reduction."),
+		"cost":              number("What the plan spends; against a margin, on the costliest walk."),
+		"outcome":           text("How the attacker's walk ends: arrives, circles, stranded or no_route."),
+		"route":             schema.ListAttribute{Computed: true, ElementType: types.StringType, Description: "The attacker's walk under the plan."},
+		"reductions": schema.MapNestedAttribute{
+			Computed: true, Description: "The arcs to throttle, for for_each. A key is from->to, or from->to[name].",
+			NestedObject: schema.NestedAttributeObject{Attributes: map[string]schema.Attribute{
+				"from": text("The arc's tail."), "to": text("The arc's head."), "name": text("The arc's name, or empty."),
+				"before": number("The arc's capacity."), "after": number("The capacity to throttle it to."),
+				"cost": number("What that costs."), "purpose": text("steer, choke or cut."),
+			}},
+		},
+	}
+}
+
+func resultsOf(d plugin.Defense) results {
+	r := results{d.Capacity, d.BaselineCapacity, d.Cost, d.Outcome, d.Route, map[string]reduction{}}
+	// Quotes keep two arcs from ever sharing a key.
+	part := func(name string) string {
+		if strings.ContainsAny(name, `>["`) {
+			return strconv.Quote(name)
+		}
+		return name
+	}
+	for _, one := range d.Reductions {
+		key := part(one.From) + "->" + part(one.To)
+		if one.Name != "" {
+			key += "[" + one.Name + "]"
+		}
+		r.Reductions[key] = reduction{one.From, one.To, one.Name, one.Before, one.After, one.Cost, one.Purpose}
+	}
+	return r
+}
+
+// report adds one of our diagnostics to Terraform's.
+func report(diags *diag.Diagnostics, at path.Path, d plugin.Diagnostic) {
+	detail := fmt.Sprintf("%s\n\ndmcpi code: %s", printable(d.Detail), d.Code)
+	if d.Severity == plugin.SeverityWarning {
+		diags.AddAttributeWarning(at, d.Summary, detail)
+	} else {
+		diags.AddAttributeError(at, d.Summary, detail)
+	}
+}
+
+// printable keeps escape codes in a name from reaching the terminal.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if r != '\n' && !strconv.IsGraphic(r) {
+			return '\ufffd'
+		}
+		return r
+	}, text)
+}

@@ -1,0 +1,47 @@
+package solver
+
+import (
+	"context"
+	"math"
+)
+
+func (r *replayer) playInformed(ctx context.Context) (Result, error) {
+	capacity, err := r.widestPath(ctx)
+	if err != nil {
+		return Result{}, err
+	}
+	result := r.finishWalk(nil, capacity)
+	result.Capacity, result.Cost = capacity, r.cost.value()
+	return result, ctx.Err()
+}
+
+// widestPath visits the nodes in falling order of the widest path to them.
+func (r *replayer) widestPath(ctx context.Context) (float64, error) {
+	widest, visited := filled(r.nodes, -1.0), make([]bool, r.nodes)
+	widest[r.source] = infinity
+	for step, queue := 0, newNodeHeap(0, r.source); len(queue) > 0; step++ {
+		if err := cancelled(ctx, step); err != nil {
+			return 0, err
+		}
+		v := queue.pop().node
+		if r.isTarget[v] {
+			return widest[v], nil
+		}
+		if visited[v] {
+			continue
+		}
+		visited[v] = true
+		for _, l := range r.out.at(v) {
+			if width := min(widest[v], r.capacity(l.arc)); width > widest[l.node] {
+				widest[l.node] = width
+				queue.push(widestFirst(width), l.node)
+			}
+		}
+	}
+	return 0, nil
+}
+
+// widestFirst reverses the order of widths exactly, which subtracting them would not.
+func widestFirst(width float64) float64 {
+	return math.Float64frombits(math.Float64bits(math.MaxFloat64) - math.Float64bits(math.Abs(width)))
+}
