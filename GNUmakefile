@@ -48,7 +48,8 @@ bench: build
 
 install:
 	dir="$$(go env GOBIN)"; dir="$${dir:-$$(go env GOPATH)/bin}"; \
-	$(BUILD) -o "$$dir/" ./cmd/dmcpi ./cmd/dmcpi-plugin && ln -sf dmcpi "$$dir/kubectl-dmcpi" && echo "Installed in $$dir"
+	$(BUILD) -o "$$dir/" ./cmd/dmcpi ./cmd/dmcpi-plugin && \
+	ln -sf dmcpi "$$dir/kubectl-dmcpi" && ln -sf dmcpi "$$dir/kubectl_complete-dmcpi" && echo "Installed in $$dir"
 
 install-provider:
 	for host in $(PROVIDER_HOSTS); do \

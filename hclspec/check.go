@@ -90,7 +90,7 @@ func (d *Defense) Check(ctx context.Context, plan *solver.Plan) ([]CheckResult, 
 			report.Add(diag.Warning(codes.ConstantCheck, result.Range, "Check cannot fail", "The condition refers to nothing. Make it test the plan, as in self.capacity <= 5."))
 		}
 		if judged && !result.Passed {
-			report.Add(diag.Error(codes.CheckFailed, result.Range, "Check failed", "%s\n\nThis is check %s of defense %s.", result.Message, suggest.Quote(c.name), d.Name))
+			report.Add(diag.Error(codes.CheckFailed, result.Range, "Check failed", "%s\n\nThis is check %s of defense %s.", result.Message, suggest.Quote(c.name), suggest.Bare(d.Name)))
 		}
 		results = append(results, result)
 	}

@@ -36,6 +36,8 @@ type Config struct {
 	// Networks and Defenses are in the order of their files and blocks.
 	Networks []*Network
 	Defenses []*Defense
+	// Inputs lists the files on disk that loading it opened.
+	Inputs []string
 
 	sources sources
 	// evaluating guards evaluator, which the checks go on using.
@@ -97,6 +99,7 @@ func (l *loader) load(ctx context.Context) *Config {
 		}
 	}
 	l.loadDefenses(config, blocks.OfType("defense"), scope)
+	config.Inputs = l.store.Opened()
 	return config
 }
 

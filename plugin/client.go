@@ -133,7 +133,7 @@ func (c *Client) explain(ctx context.Context, err error) error {
 
 func (c *Client) explainExit() error {
 	if said := c.stderr.String(); said != "" {
-		return fmt.Errorf("the plugin %s crashed (%s); it said:\n\n%s", c.path, c.command.ProcessState, said)
+		return fmt.Errorf("the plugin %s crashed or was stopped (%s); it said:\n\n%s", c.path, c.command.ProcessState, said)
 	}
 	return fmt.Errorf("the plugin %s ended in the middle of its work (%s); if nobody stopped it, the system may be out of memory", c.path, c.command.ProcessState)
 }

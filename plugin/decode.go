@@ -17,7 +17,7 @@ func decodeReport(r *wire.Report) *Report {
 		return nil
 	}
 	return &Report{
-		FormatVersion: r.FormatVersion, Command: r.Command,
+		FormatVersion: r.FormatVersion, Command: r.Command, Inputs: r.Inputs,
 		Defenses: convertAll(r.Defenses, decodeDefense), Diagnostics: convertAll(r.Diagnostics, decodeDiagnostic),
 		Networks:  convertAll(r.Networks, func(n *wire.Network) Network { return Network{Name: n.Name, Nodes: int(n.Nodes), Arcs: int(n.Arcs)} }),
 		Formatted: convertAll(r.Formatted, func(f *wire.File) File { return File{Name: f.Name, Content: f.Content} }),

@@ -33,7 +33,7 @@ func encodeReport(r *Report) *wire.Report {
 		return nil
 	}
 	return &wire.Report{
-		FormatVersion: r.FormatVersion, Command: r.Command,
+		FormatVersion: r.FormatVersion, Command: r.Command, Inputs: convertAll(r.Inputs, validText),
 		Defenses: convertAll(r.Defenses, encodeDefense), Diagnostics: convertAll(r.Diagnostics, encodeDiagnostic),
 		Networks: convertAll(r.Networks, func(n Network) *wire.Network {
 			return &wire.Network{Name: n.Name, Nodes: int64(n.Nodes), Arcs: int64(n.Arcs)}

@@ -1,6 +1,7 @@
 package plugin
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/dmcpi/dmcpi/internal/codes"
@@ -18,6 +19,8 @@ type Report struct {
 	Networks    []Network    `json:"networks"`
 	Defenses    []Defense    `json:"defenses"`
 	Diagnostics []Diagnostic `json:"diagnostics"`
+	// Inputs lists the files on disk that the configuration was read from.
+	Inputs []string `json:"-"`
 	// Formatted holds the answer to [Client.Format].
 	Formatted []File `json:"-"`
 }
@@ -124,13 +127,18 @@ const (
 	Failed Status = 2
 )
 
-// Status reads the verdict from the diagnostics.
+// Status gives the verdict.
 func (r *Report) Status() Status {
 	status := Passed
+	for _, d := range r.Defenses {
+		if slices.ContainsFunc(d.Checks, func(check Check) bool { return !check.Passed }) || d.Verification != nil && !d.Verification.Holds {
+			status = Failed
+		}
+	}
 	for _, d := range r.Diagnostics {
 		switch {
 		case d.Severity == SeverityWarning:
-		case d.Code == codes.CheckFailed || strings.HasPrefix(d.Code, codes.DriftPrefix):
+		case d.Code == codes.CheckFailed || d.Code == codes.FailedOnWarning || strings.HasPrefix(d.Code, codes.DriftPrefix):
 			status = Failed
 		default:
 			return Errored

@@ -61,6 +61,9 @@ func ReadReport(r io.Reader) (*Report, error) {
 	if err := present.check(); err != nil {
 		return nil, err
 	}
+	if len(report.Defenses) == 0 && report.Command != "validate" && report.Status() == Passed {
+		return nil, errors.New("it has no defenses, and no error to say why")
+	}
 	return &report, nil
 }
 

@@ -28,6 +28,9 @@ type Result struct {
 	RouteArcs []int32
 	// PassedOver lists the other arcs that the attacker considers along Route, node by node.
 	PassedOver []int32
+	// DeadEnds lists, against a margin, the nodes at which a walk is stranded before
+	// it is held. Capacity counts each such walk as 0, though Route shows only one.
+	DeadEnds []int32
 }
 
 // Reduction lowers the capacity of one arc.

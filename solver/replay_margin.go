@@ -17,18 +17,18 @@ func (r *replayer) playMargin(ctx context.Context, goal *float64) (Result, error
 			high = found.heldAt
 		}
 	}
-	capacity, cost := low, search.above(nil, low*(1+tolerance)).spend
+	capacity, walks := low, search.above(nil, low*(1+tolerance))
 	var begun []int32
 	if goal != nil && *goal > capacity {
 		// What the playbook gains past the goal counts only if it comes free.
-		if early := search.above(nil, *goal*(1+tolerance)); !AtMost(cost, early.spend) {
-			capacity, cost = early.heldAt, early.spend
+		if early := search.above(nil, *goal*(1+tolerance)); !AtMost(walks.spend, early.spend) {
+			capacity, walks = early.heldAt, early
 			begun = append(r.pathTo(r.arcs[early.heldBy].From, search.via), early.heldBy)
 			r.stopSpendingAfter(begun)
 		}
 	}
 	result := r.finishWalk(begun, capacity)
-	result.Capacity, result.Cost = capacity, cost
+	result.Capacity, result.Cost, result.DeadEnds = capacity, walks.spend, walks.deadEnds
 	return result, ctx.Err()
 }
 
@@ -83,7 +83,8 @@ type walksFound struct {
 	heldBy int32
 	heldAt float64
 	// spend is the most that a walk costs the defender before it is held.
-	spend float64
+	spend    float64
+	deadEnds []int32
 }
 
 func newWalkSearch(r *replayer) *walkSearch {
@@ -118,6 +119,9 @@ func (s *walkSearch) above(begun []int32, level float64) walksFound {
 		case s.state[l.node] == unvisited:
 			s.via[l.node] = l.arc
 			s.enter(l.node)
+			if len(s.out.at(l.node)) == 0 {
+				found.deadEnds = append(found.deadEnds, l.node)
+			}
 		default:
 			s.worst[top.node] = max(s.worst[top.node], s.worst[l.node])
 		}

@@ -38,11 +38,16 @@ type app struct {
 // Main runs the command, and returns its exit code.
 func Main() int {
 	a := &app{name: "dmcpi", format: render.Text}
-	if strings.HasPrefix(filepath.Base(os.Args[0]), "kubectl-") {
+	program := filepath.Base(os.Args[0])
+	if strings.HasPrefix(program, "kubectl") {
 		a.name = "kubectl dmcpi"
 	}
 	root := a.rootCommand()
 	args := withTwoDashes(root, os.Args[1:])
+	// kubectl asks a program of this name for a plugin's completions.
+	if strings.HasPrefix(program, "kubectl_complete-") {
+		args = append([]string{cobra.ShellCompRequestCmd}, args...)
+	}
 	root.SetArgs(args)
 	command, err := root.ExecuteC()
 	if err == nil {
@@ -82,8 +87,26 @@ there is a warning under --fail-on-warning.`,
 	flags.Var((*timeoutFlag)(&a.timeout), "timeout", "give up after this `DURATION`, such as 30s or 5m")
 	flags.BoolVar(&a.noColor, "no-color", false, "never use colour (or set NO_COLOR)")
 	root.AddCommand(a.planCommand(), a.validateCommand(), a.frontierCommand(), a.showCommand(), a.verifyCommand(), a.graphCommand(), a.fmtCommand(), a.versionCommand())
-	root.InitDefaultCompletionCmd()
+	root.CompletionOptions.DisableDefaultCmd = a.name != root.Use // kubectl has its own
+	refuseUnknownTopics(root)
 	return root
+}
+
+// refuseUnknownTopics keeps cobra's own commands from exiting 0 on a wrong argument.
+func refuseUnknownTopics(root *cobra.Command) {
+	root.InitDefaultCompletionCmd()
+	root.InitDefaultHelpCmd()
+	for _, command := range root.Commands() {
+		switch command.Name() {
+		case "completion":
+			command.RunE = func(*cobra.Command, []string) error { return errors.New("name a shell: bash, zsh, fish or powershell") }
+		case "help":
+			command.Args = func(_ *cobra.Command, topic []string) error {
+				_, _, err := root.Find(topic)
+				return err
+			}
+		}
+	}
 }
 
 func (a *app) examples(lines ...string) string {

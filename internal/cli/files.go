@@ -50,6 +50,8 @@ func replaceFile(name string, write func(io.Writer) error) *failure {
 func writeAndRename(name string, write func(io.Writer) error) error {
 	if target, err := filepath.EvalSymlinks(name); err == nil {
 		name = target
+	} else if _, err := os.Readlink(name); err == nil {
+		return errors.New("it is a symbolic link to nothing")
 	}
 	old, err := os.Stat(name)
 	exists := err == nil

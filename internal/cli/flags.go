@@ -28,11 +28,8 @@ func (a *app) addConfigurationFlags(command *cobra.Command) {
 		return nil
 	})
 	command.Flags().Func("var-file", "set variables from an HCL or JSON `FILE`; repeatable", func(name string) error {
-		if name == "" {
-			return errors.New("give a file")
-		}
-		a.request.Variables = append(a.request.Variables, plugin.Variable{File: name})
-		return nil
+		a.request.Variables = append(a.request.Variables, plugin.Variable{})
+		return setFile(&a.request.Variables[len(a.request.Variables)-1].File)(name)
 	})
 	command.Flags().StringArrayVar(&a.request.Defenses, "defense", nil, "work only on the defense of this `NAME`; repeatable")
 	command.Flags().BoolVar(&a.failOnWarning, "fail-on-warning", false, "exit 2 if there is a warning")
@@ -62,6 +59,16 @@ func (a *app) addFormatFlags(command *cobra.Command, formats ...render.Format) {
 		return choose(string(render.JSON))
 	})
 	complete(command, "format", names...)
+}
+
+// setFile refuses an empty name, which is what an unset shell variable gives.
+func setFile(into *string) func(string) error {
+	return func(name string) error {
+		if *into = name; name == "" {
+			return errors.New("give a file")
+		}
+		return nil
+	}
 }
 
 func complete(command *cobra.Command, flag string, choices ...string) {

@@ -30,6 +30,9 @@ func (a *app) graphCommand() *cobra.Command {
 				return err
 			}
 			report.Diagnostics = slices.DeleteFunc(report.Diagnostics, func(d plugin.Diagnostic) bool { return d.Code == codes.CheckFailed })
+			for i := range report.Defenses {
+				report.Defenses[i].Checks = nil
+			}
 			a.finish(report, nil)
 			return nil
 		},

@@ -31,15 +31,17 @@ func (a *app) run(send method) error {
 
 // finish shows a report, with its changes from previous if that is not nil, and sets the exit code.
 func (a *app) finish(report, previous *plugin.Report) {
+	a.judgeWarnings(report)
 	a.exitCode = int(report.Status())
-	warned := a.exitCode == 0 && a.failOnWarning && len(report.Diagnostics) > 0
-	if warned {
-		a.exitCode = int(plugin.Failed)
-	}
 	// A document that is sent to a file must not leave a failed job's log empty.
 	a.write(report, previous, !slices.Contains([]render.Format{render.JSON, render.GitHub}, a.format))
-	if warned && a.format == render.Text {
-		_, _ = os.Stderr.WriteString("Failed, because of --fail-on-warning.\n")
+}
+
+// judgeWarnings puts --fail-on-warning in the report, so that no format or saved plan says that it passed.
+func (a *app) judgeWarnings(report *plugin.Report) {
+	if a.failOnWarning && len(report.Diagnostics) > 0 && report.Status() == plugin.Passed {
+		fault := fail(codes.FailedOnWarning, "Failed on a warning", "--fail-on-warning is set. Deal with each warning, or run without it.")
+		report.Diagnostics = append(report.Diagnostics, fault.Diagnostic)
 	}
 }
 

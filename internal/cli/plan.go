@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"io/fs"
 	"os"
 	"slices"
 	"strings"
@@ -41,8 +42,8 @@ PATH is a directory of *.dmcpi.hcl and *.dmcpi.json files, or one file. The defa
 	a.addFormatFlags(command, reportFormats...)
 	command.Flags().StringVar(&a.request.Algorithm, "algorithm", "fast", "solve with this `ALGORITHM`: fast, or the paper's paper4 or paper5")
 	complete(command, "algorithm", "fast", "paper4", "paper5")
-	command.Flags().StringVar(&flags.out, "out", "", "also save the plan as JSON in this `FILE`")
-	command.Flags().StringVar(&flags.compare, "compare", "", "show what changed from the plan saved in this `FILE`")
+	command.Flags().Func("out", "also save the plan as JSON in this `FILE`", setFile(&flags.out))
+	command.Flags().Func("compare", "show what changed from the plan saved in this `FILE`", setFile(&flags.compare))
 	command.Flags().BoolVar(&flags.frontier, "frontier", false, "also work out capacity against budget")
 	addPointsFlag(command, &flags.points)
 	return command
@@ -53,9 +54,6 @@ func (a *app) plan(flags planFlags) error {
 		if err := a.setPoints(flags.points); err != nil {
 			return err
 		}
-	}
-	if a.isInput(flags.out) {
-		return usage("--out would overwrite %q, which looks like part of a configuration. Choose another name, such as plan.json.", flags.out)
 	}
 	previous, err := a.readPrevious(flags.compare)
 	if err != nil {
@@ -68,9 +66,10 @@ func (a *app) plan(flags planFlags) error {
 	if err != nil {
 		return err
 	}
+	a.judgeWarnings(report)
 	// A run that went wrong must not replace a good plan.
 	if flags.out != "" && report.Status() != plugin.Errored {
-		if fault := replaceFile(flags.out, report.WriteJSON); fault != nil {
+		if fault := save(report, flags.out); fault != nil {
 			report.Diagnostics = append(report.Diagnostics, fault.Diagnostic)
 		}
 	}
@@ -78,21 +77,19 @@ func (a *app) plan(flags planFlags) error {
 	return nil
 }
 
-func (a *app) isInput(name string) bool {
+func save(report *plugin.Report, name string) *failure {
 	out, err := os.Stat(name)
-	if err != nil || out.IsDir() {
-		return strings.HasSuffix(name, ".dmcpi.json") // the next run would read it
+	isOut := func(info fs.FileInfo, infoErr error) bool {
+		return err == nil && infoErr == nil && os.SameFile(info, out)
 	}
-	inputs := []string{a.request.Path}
-	for _, variable := range a.request.Variables {
-		inputs = append(inputs, variable.File)
+	switch {
+	case strings.HasSuffix(name, ".dmcpi.hcl"), strings.HasSuffix(name, ".dmcpi.json"),
+		slices.ContainsFunc(report.Inputs, func(input string) bool { return isOut(os.Stat(input)) }):
+		return usage("The plan is not saved, since %q is or would be part of the configuration. Give --out another name, such as plan.json.", name)
+	case isOut(os.Stdout.Stat()), isOut(os.Stderr.Stat()):
+		return usage("The plan is not saved, since %q is where the output goes. To print the JSON, use --json.", name)
 	}
-	return slices.ContainsFunc(inputs, func(input string) bool {
-		info, err := os.Stat(input)
-		return err == nil && os.SameFile(info, out)
-	}) || slices.ContainsFunc([]string{".hcl", ".dmcpi.json", ".csv", ".tsv", ".graphml", ".tntp"}, func(ending string) bool {
-		return strings.HasSuffix(strings.ToLower(name), ending)
-	})
+	return replaceFile(name, report.WriteJSON)
 }
 
 // readPrevious returns the plan to compare with, or nil if there is none.

@@ -74,6 +74,7 @@ const (
 
 	InvalidSavedPlan  = "invalid_saved_plan"
 	UnverifiedDefense = "unverified_defense"
+	ChangedGame       = "changed_game"
 	DriftCapacity     = "drift_capacity"
 	DriftBudget       = "drift_budget"
 	DriftFloor        = "drift_floor"
@@ -83,12 +84,13 @@ const (
 
 // Running.
 const (
-	InvalidUsage   = "invalid_usage"
-	WriteFailed    = "write_failed"
-	Timeout        = "timeout"
-	Interrupted    = "interrupted"
-	MemoryExceeded = "memory_exceeded"
-	PluginFailed   = "plugin_failed"
-	ReplayMismatch = "replay_mismatch"
-	InternalError  = "internal_error"
+	InvalidUsage    = "invalid_usage"
+	FailedOnWarning = "failed_on_warning"
+	WriteFailed     = "write_failed"
+	Timeout         = "timeout"
+	Interrupted     = "interrupted"
+	MemoryExceeded  = "memory_exceeded"
+	PluginFailed    = "plugin_failed"
+	ReplayMismatch  = "replay_mismatch"
+	InternalError   = "internal_error"
 )

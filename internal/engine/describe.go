@@ -51,7 +51,7 @@ func (r *run) describe(d *hclspec.Defense, plan *solver.Plan) result {
 		out.Drawing = draw(d, plan, min(r.DrawNodes, 1<<24))
 	}
 	solved := result{defense: out}
-	if warning, has := outcomeWarning(out); has {
+	if warning, has := outcomeWarning(d, plan); has {
 		solved.diags = append(solved.diags, r.placed(warning, d.Range))
 	}
 	return solved
@@ -66,21 +66,25 @@ func reducedArcs(plan *solver.Plan) []int32 {
 }
 
 // outcomeWarning flags a capacity that rests on the attacker never arriving.
-func outcomeWarning(d *plugin.Defense) (plugin.Diagnostic, bool) {
-	last := suggest.Quote(d.Route[len(d.Route)-1])
-	switch solver.Outcome(d.Outcome) {
+func outcomeWarning(d *hclspec.Defense, plan *solver.Plan) (plugin.Diagnostic, bool) {
+	end, outcome := plan.Route[len(plan.Route)-1], plan.Outcome
+	if len(plan.DeadEnds) > 0 && outcome == solver.Arrives {
+		end, outcome = plan.DeadEnds[0], solver.Stranded
+	}
+	name, last := suggest.Bare(d.Name), suggest.Quote(d.Network.Node(end).Name)
+	switch outcome {
 	case solver.Circles:
 		return newWarning(codes.AttackerCircles, "The attacker goes in circles",
 			`In defense %s, the attacker comes back to %s and never reaches a target, so the capacity is that of an endless walk. `+
-				`A real one would turn off. Set moves = "toward_target" in the attacker block.`, d.Name, last), true
+				`A real one would turn off. Set moves = "toward_target" in the attacker block.`, name, last), true
 	case solver.Stranded:
 		return newWarning(codes.AttackerStranded, "The attacker is stranded",
-			`In defense %s, the attacker ends at %s, which has no way on, so the capacity counts as 0. `+
-				`A real one would back out. Set moves = "avoid_dead_ends" in the attacker block.`, d.Name, last), true
+			`In defense %s, the attacker can end at %s, which has no way on, and that walk counts as capacity 0. `+
+				`A real one would back out. Set moves = "avoid_dead_ends" in the attacker block.`, name, last), true
 	case solver.NoRoute:
 		return newWarning(codes.NoRoute, "No route to a target",
 			"In defense %s, no target can be reached from %s, so the capacity is 0 with no defense at all. If that is a surprise, "+
-				"check the arcs' directions (link and two_way go both ways), and look for zero capacities and transit = false.", d.Name, last), true
+				"check the arcs' directions (link and two_way go both ways), and look for zero capacities and transit = false.", name, last), true
 	case solver.Arrives:
 	}
 	return plugin.Diagnostic{}, false

@@ -80,6 +80,7 @@ func (r *run) load(ctx context.Context) bool {
 	if r.config = config; config == nil {
 		return false
 	}
+	r.report.Inputs = config.Inputs
 	for _, network := range config.Networks {
 		r.report.Networks = append(r.report.Networks, plugin.Network{Name: network.Name, Nodes: network.Graph.Nodes, Arcs: len(network.Graph.Arcs)})
 	}
@@ -91,11 +92,11 @@ func (r *run) selectDefenses() []*hclspec.Defense {
 	if len(r.config.Defenses) == 0 {
 		r.add(newError(codes.NoDefense, "No defense found", "Add a defense block, with a network, a source, targets, and a budget or a goal."))
 	}
-	return selected(r, r.config.Defenses, func(d *hclspec.Defense) string { return d.Name })
+	return selected(r, "configuration", r.config.Defenses, func(d *hclspec.Defense) string { return d.Name })
 }
 
 // selected keeps the defenses that the request names, and none if a name is wrong.
-func selected[T any](r *run, defenses []T, nameOf func(T) string) []T {
+func selected[T any](r *run, holder string, defenses []T, nameOf func(T) string) []T {
 	if len(r.Defenses) == 0 || len(defenses) == 0 {
 		return defenses
 	}
@@ -105,7 +106,7 @@ func selected[T any](r *run, defenses []T, nameOf func(T) string) []T {
 	}
 	for _, wanted := range r.Defenses {
 		if only := (plugin.Request{Defenses: []string{wanted}}); !slices.ContainsFunc(names, only.Selects) {
-			r.add(newError(codes.UnknownDefense, "Unknown defense", "There is no defense %s.%s", suggest.Quote(wanted), suggest.OneOf(wanted, names)))
+			r.add(newError(codes.UnknownDefense, "Unknown defense", "The %s has no defense %s.%s", holder, suggest.Quote(wanted), suggest.OneOf(wanted, names)))
 			return nil
 		}
 	}

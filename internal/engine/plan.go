@@ -98,14 +98,14 @@ func withChecks(ctx context.Context, d *hclspec.Defense, plan *solver.Plan, solv
 }
 
 func (r *run) failure(d *hclspec.Defense, err error) result {
-	at, fault := d.Range, newError(codes.InternalError, "Internal error", "Defense %s could not be solved: %s. This is a fault in dmcpi. Please report it.", d.Name, err)
+	at, fault := d.Range, newError(codes.InternalError, "Internal error", "Defense %s could not be solved: %s. This is a fault in dmcpi. Please report it.", suggest.Bare(d.Name), err)
 	if unreachable, ok := errors.AsType[*solver.GoalError](err); ok {
 		at, fault = d.AimRange, newError(codes.GoalUnreachable, "Goal out of reach",
 			"No budget holds the attacker of defense %s to %s: the lowest capacity possible is %s. Raise the goal to that, or lower some arcs' min_capacity.",
-			d.Name, decimal.Format(unreachable.Goal), decimal.Format(unreachable.Lowest))
+			suggest.Bare(d.Name), decimal.Format(unreachable.Goal), decimal.Format(unreachable.Lowest))
 	} else if errors.Is(err, solver.ErrUnsupported) {
 		fault = newError(codes.UnsupportedAlgorithm, "Algorithm does not play this game",
-			"%s solves only the paper's game, a greedy attacker with no margin, and defense %s has a stronger one. Use the default algorithm, fast.", r.Algorithm, d.Name)
+			"%s solves only the paper's game, a greedy attacker with no margin, and defense %s has a stronger one. Use the default algorithm, fast.", r.Algorithm, suggest.Bare(d.Name))
 	} else if errors.Is(err, solver.ErrReplayMismatch) {
 		fault.Code, fault.Summary = codes.ReplayMismatch, "Plan withheld"
 	}

@@ -16,8 +16,8 @@ import (
 // Verify replays a saved plan's reductions on the configuration.
 func Verify(ctx context.Context, request plugin.Request) *plugin.Report {
 	r := newRun("verify", request)
-	if r.Saved == nil || len(r.Saved.Defenses) == 0 || r.Saved.Status() == plugin.Errored {
-		r.add(newError(codes.InvalidSavedPlan, "Nothing to verify", "The saved plan has no defenses, or records an error. Save a whole one with dmcpi plan --out."))
+	if r.Saved == nil || len(r.Saved.Defenses) == 0 || r.Saved.Status() == plugin.Errored || r.Saved.Command == "verify" {
+		r.add(newError(codes.InvalidSavedPlan, "Nothing to verify", "The saved file has no defenses, records an error, or is what verify printed. Save a plan with dmcpi plan --out."))
 		return r.report
 	}
 	if !r.load(ctx) {
@@ -27,20 +27,20 @@ func Verify(ctx context.Context, request plugin.Request) *plugin.Report {
 	for _, d := range r.config.Defenses {
 		unverified[d.Name] = d
 	}
-	saved := selected(r, r.Saved.Defenses, func(d plugin.Defense) string { return d.Name })
+	saved := selected(r, "saved plan", r.Saved.Defenses, func(d plugin.Defense) string { return d.Name })
 	r.inParallel(ctx, "Replaying", len(saved), func(i int) result {
 		if d := unverified[saved[i].Name]; d != nil {
 			return r.verify(ctx, d, &saved[i])
 		}
 		return result{diags: []plugin.Diagnostic{newError(codes.DriftDefenseGone, "Defense is gone",
-			"The saved plan has defense %s, and the configuration does not. Restore it, or save a new plan.", saved[i].Name)}}
+			"The saved plan has defense %s, and the configuration does not. Restore it, or save a new plan.", suggest.Bare(saved[i].Name))}}
 	})
 	for _, d := range saved {
-		delete(unverified, d.Name)
+		delete(unverified, suggest.Bare(d.Name))
 	}
 	for _, d := range r.config.Defenses {
-		if unverified[d.Name] != nil && len(r.Defenses) == 0 {
-			r.add(r.placed(newWarning(codes.UnverifiedDefense, "Defense not in the saved plan", "Defense %s was not verified. Save a new plan to cover it.", d.Name), d.Range))
+		if unverified[d.Name] != nil && r.Selects(d.Name) && len(saved) > 0 {
+			r.add(r.placed(newWarning(codes.UnverifiedDefense, "Defense not in the saved plan", "Defense %s was not verified. Save a new plan to cover it.", suggest.Bare(d.Name)), d.Range))
 		}
 	}
 	return r.report
@@ -55,31 +55,47 @@ func (r *run) verify(ctx context.Context, d *hclspec.Defense, saved *plugin.Defe
 	if err != nil {
 		return r.failure(d, err)
 	}
-	replayed, err := solver.Replay(ctx, problem, reductions)
+	replayed, err := replayLike(ctx, problem, reductions, d.Network, saved.Route)
 	if err != nil {
 		return r.failure(d, err)
 	}
 	if !solver.AtMost(replayed.Capacity, saved.Capacity) {
 		drift = append(drift, r.placed(newError(codes.DriftCapacity, "Saved plan no longer holds",
 			"Under the saved reductions, the attacker of defense %s now gets %s, where the plan promised %s. Plan again.",
-			d.Name, decimal.Format(replayed.Capacity), decimal.Format(saved.Capacity)), d.Range))
+			suggest.Bare(d.Name), decimal.Format(replayed.Capacity), decimal.Format(saved.Capacity)), d.Range))
 	} else if goal := d.Problem.Goal; goal != nil && !solver.AtMost(replayed.Capacity, *goal) {
 		drift = append(drift, r.placed(newError(codes.DriftCapacity, "Saved plan misses the goal",
 			"Under the saved reductions, the attacker of defense %s gets %s, and the goal is now %s. Plan again.",
-			d.Name, decimal.Format(replayed.Capacity), decimal.Format(*goal)), d.AimRange))
+			suggest.Bare(d.Name), decimal.Format(replayed.Capacity), decimal.Format(*goal)), d.AimRange))
 	}
 	// A cost that was saved is no drift, though a long sum may have taken it past the tolerance.
 	unchanged := saved.Budget != nil && *saved.Budget == d.Problem.Budget && replayed.Cost <= d.Problem.Budget*(1+1e-9)
 	if d.Problem.Goal == nil && !solver.AtMost(replayed.Cost, d.Problem.Budget) && !unchanged {
 		drift = append(drift, r.placed(newError(codes.DriftBudget, "Saved plan is over budget",
 			"The saved reductions of defense %s now cost %s, and the budget is %s. Plan again, or raise the budget.",
-			d.Name, decimal.Format(replayed.Cost), decimal.Format(d.Problem.Budget)), d.AimRange))
+			suggest.Bare(d.Name), decimal.Format(replayed.Cost), decimal.Format(d.Problem.Budget)), d.AimRange))
 	}
 	plan := &solver.Plan{Result: *replayed, Baseline: *baseline, Reductions: reductions}
 	solved := r.describe(d, plan)
 	solved.defense.Verification = &plugin.Verification{Holds: len(drift) == 0, SavedCapacity: saved.Capacity, SavedCost: saved.Cost}
 	solved.diags = append(drift, solved.diags...)
+	if change := changedGame(saved, solved.defense); change != "" {
+		solved.diags = append(solved.diags, r.placed(newWarning(codes.ChangedGame, "Verified against another attack",
+			"Defense %s has %s than when the plan was saved, so what the plan promised then was not checked. Save a new plan.", suggest.Bare(d.Name), change), d.Range))
+	}
 	return withChecks(ctx, d, plan, solved)
+}
+
+func changedGame(saved, now *plugin.Defense) string {
+	switch {
+	case saved.Attacker != now.Attacker:
+		return "another attacker"
+	case saved.Source != now.Source:
+		return "another source"
+	case !slices.Equal(slices.Sorted(slices.Values(saved.Targets)), slices.Sorted(slices.Values(now.Targets))):
+		return "other targets"
+	}
+	return ""
 }
 
 // possibleReductions returns what can still be done of a saved plan, and reports the rest.
@@ -92,14 +108,14 @@ func (r *run) possibleReductions(d *hclspec.Defense, saved *plugin.Defense) (red
 		reduction := saved.Reductions[i]
 		if index < 0 {
 			drift = append(drift, r.placed(newError(codes.DriftArcGone, "Reduced arc is gone",
-				"The saved plan of defense %s reduces %s, which network %s no longer has. Plan again.", d.Name, arcPhrase(reduction), suggest.Quote(d.Network.Name)), d.Range))
+				"The saved plan of defense %s reduces %s, which network %s no longer has. Plan again.", suggest.Bare(d.Name), arcPhrase(reduction), suggest.Quote(d.Network.Name)), d.Range))
 			continue
 		}
 		arc := &d.Problem.Network.Arcs[index]
 		if !solver.AtMost(arc.MinCapacity, reduction.After) {
 			drift = append(drift, r.placed(newError(codes.DriftFloor, "Reduction breaks a floor",
 				"The saved plan of defense %s reduces %s to %s, and its min_capacity is now %s. Plan again.",
-				d.Name, arcPhrase(reduction), decimal.Format(reduction.After), decimal.Format(arc.MinCapacity)), d.Network.ArcRange(index)))
+				suggest.Bare(d.Name), arcPhrase(reduction), decimal.Format(reduction.After), decimal.Format(arc.MinCapacity)), d.Network.ArcRange(index)))
 		}
 		if after := max(reduction.After, arc.MinCapacity); !solver.AtMost(arc.Capacity, after) {
 			reductions = append(reductions, solver.Reduction{Arc: index, After: after, Cost: arc.Price(after), Purpose: solver.Purpose(reduction.Purpose)})
@@ -107,7 +123,7 @@ func (r *run) possibleReductions(d *hclspec.Defense, saved *plugin.Defense) (red
 	}
 	const mostShown = 20
 	if len(drift) > mostShown {
-		drift = append(slices.Clip(drift[:mostShown]), newError(drift[mostShown].Code, "More drift", "%d more reductions of defense %s cannot be made.", len(drift)-mostShown, d.Name))
+		drift = append(slices.Clip(drift[:mostShown]), newError(drift[mostShown].Code, "More drift", "%d more reductions of defense %s cannot be made.", len(drift)-mostShown, suggest.Bare(d.Name)))
 	}
 	return reductions, drift
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/zclconf/go-cty/cty"
+	"github.com/zclconf/go-cty/cty/convert"
 
 	"github.com/dmcpi/dmcpi/internal/suggest"
 )
@@ -15,6 +16,7 @@ import (
 var (
 	arcKeys      = []string{"from", "to", "capacity", "min_capacity", "fixed_cost", "unit_cost", "length", "name", "two_way"}
 	neededKeys   = arcKeys[:3]
+	numberKeys   = arcKeys[2:7]
 	attackerKeys = []string{"strategy", "moves", "margin"}
 )
 
@@ -56,6 +58,8 @@ func checkObject(object cty.Value, what string, at path.Path, allowed, needed []
 			diags.AddAttributeError(at, "Unknown key", fmt.Sprintf("%s has the key %s.%s", what, suggest.Quote(key), suggest.OneOf(key, allowed)))
 		} else if value.IsKnown() && !value.IsNull() && !value.Type().IsPrimitiveType() {
 			diags.AddAttributeError(at, "Invalid value", fmt.Sprintf("%s.%s must be a single value, not a collection.", what, key))
+		} else if _, err := convert.Convert(value, cty.Number); err != nil && slices.Contains(numberKeys, key) {
+			diags.AddAttributeError(at, "Invalid value", fmt.Sprintf("%s.%s must be a number.", what, key))
 		}
 	}
 	for _, key := range needed {

@@ -50,8 +50,5 @@ func (t terminal) diagnosticBody(d plugin.Diagnostic) []string {
 		}
 		lines = append(lines, "")
 	}
-	for _, paragraph := range phrase.Lines(d.Detail) {
-		lines = append(lines, strings.Split(wordwrap.WrapString(paragraph, detailWidth), "\n")...)
-	}
-	return lines
+	return append(lines, phrase.Lines(wordwrap.WrapString(strings.ReplaceAll(d.Detail, "\r", `\r`), detailWidth))...)
 }

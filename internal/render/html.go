@@ -77,7 +77,7 @@ func writeHTML(out io.Writer, report *plugin.Report) error {
 	cut := func(text string) string { return phrase.Cut(text, maxPageText) }
 	parsed, err := template.New("page").Funcs(template.FuncMap{
 		"number": decimal.Format, "count": phrase.Count, "passed": phrase.Passed, "spend": phrase.SpendContext, "verdict": phrase.Verdict,
-		"assumption": phrase.Assumption, "playbook": phrase.IsPlaybook, "noReductions": phrase.NoReductions, "ending": phrase.Ending,
+		"assumption": phrase.Assumption, "playbook": phrase.IsPlaybook, "noReductions": phrase.NoReductions, "ending": phrase.Ending, "holdLevel": phrase.HoldLevel,
 		"short":   func(x float64) string { return decimal.Round(x, 6) },
 		"plain":   func(text string) string { return cut(phrase.Plain(text)) },
 		"node":    func(d *plugin.Defense, name string) string { return cut(phrase.Node(d, name)) },

@@ -73,7 +73,7 @@ func (t terminal) reductions(d *plugin.Defense) {
 	indent := "  "
 	if phrase.IsPlaybook(d) {
 		indent = "    "
-		t.line("  Playbook, to follow until the attacker is held to %s:", decimal.Format(d.Capacity))
+		t.line("  Playbook, to follow until the attacker is held to %s:", phrase.HoldLevel(d))
 	}
 	for i, line := range aligned(rows) {
 		if from := d.Reductions[i].From; phrase.IsPlaybook(d) && (i == 0 || from != d.Reductions[i-1].From) {

@@ -60,6 +60,15 @@ func List(names []string) string {
 	return strings.Join(quoted, ", ")
 }
 
+// Bare quotes a name only if it has a line end or the like. It suits a defense's
+// name, which may have quotes of its own.
+func Bare(name string) string {
+	if strings.ContainsFunc(name, func(r rune) bool { return !strconv.IsGraphic(r) }) {
+		return Quote(name)
+	}
+	return name
+}
+
 // Quote quotes a user's text for a message, cutting it short if it is long.
 func Quote(text string) string {
 	const most = 80

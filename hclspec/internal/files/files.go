@@ -38,6 +38,7 @@ type Store struct {
 	memory               map[string][]byte
 	// allowed holds folders with their symbolic links resolved.
 	allowed []string
+	opened  map[string]bool
 }
 
 // File is an open file.
@@ -52,7 +53,7 @@ func New(workingDir string, memory map[string][]byte) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{workingDir: dir, givenDir: dir}
+	s := &Store{workingDir: dir, givenDir: dir, opened: map[string]bool{}}
 	if resolved, err := filepath.EvalSymlinks(dir); err == nil {
 		s.workingDir = resolved
 	}
@@ -156,9 +157,13 @@ func (s *Store) OpenGiven(name string) (File, error) {
 	if !info.Mode().IsRegular() {
 		return File{}, errNotRegular
 	}
+	s.opened[s.Name(name)] = true
 	file, err := os.Open(s.onDisk(name))
 	return File{file, info.Size()}, err
 }
+
+// Opened lists the files on disk that have been opened.
+func (s *Store) Opened() []string { return slices.Sorted(maps.Keys(s.opened)) }
 
 // ReadAll reads and closes a file of at most limit bytes.
 func (f File) ReadAll(limit int64) ([]byte, error) {

@@ -99,24 +99,33 @@ func (g *Graph) FindArcs(keys []ArcKey) []int32 {
 	}
 	arcs, numbered := g.arcsOutOf(tails)
 	found, taken := slices.Repeat([]int32{-1}, len(keys)), map[int32]bool{}
-	for _, blur := range []func(ArcKey) ArcKey{
-		func(key ArcKey) ArcKey { return key },
-		func(key ArcKey) ArcKey { key.Name = withoutNumber(key.Name); return key },
-		func(key ArcKey) ArcKey { key.Capacity = 0; return key },
-	} {
+	for _, pass := range []struct{ byNumber, byCapacity bool }{{true, true}, {false, true}, {true, false}} {
 		if len(taken) == len(keys) {
 			break
 		}
 		candidates := map[ArcKey][]int32{}
 		for _, arc := range arcs {
-			if a := &g.Arcs[arc]; !taken[arc] {
-				key := blur(ArcKey{a.From, a.To, cmp.Or(numbered[arc], g.givenName(arc)), a.Capacity})
+			a := &g.Arcs[arc]
+			key := ArcKey{a.From, a.To, g.givenName(arc), a.Capacity}
+			if pass.byNumber {
+				key.Name = cmp.Or(numbered[arc], key.Name)
+			}
+			if !pass.byCapacity {
+				key.Capacity = 0
+			}
+			if !taken[arc] {
 				candidates[key] = append(candidates[key], arc)
 			}
 		}
 		for i, key := range keys {
-			if matches := candidates[blur(key)]; found[i] < 0 && len(matches) > 0 {
-				found[i], taken[matches[0]], candidates[blur(key)] = matches[0], true, matches[1:]
+			if !pass.byNumber {
+				key.Name = withoutNumber(key.Name)
+			}
+			if !pass.byCapacity {
+				key.Capacity = 0
+			}
+			if matches := candidates[key]; found[i] < 0 && len(matches) > 0 {
+				found[i], taken[matches[0]], candidates[key] = matches[0], true, matches[1:]
 			}
 		}
 	}

@@ -101,6 +101,14 @@ func Ending(d *plugin.Defense) string {
 // IsPlaybook reports whether the reductions are made only as the attacker moves.
 func IsPlaybook(d *plugin.Defense) bool { return d.Attacker.Margin > 0 }
 
+// HoldLevel is the capacity at which a playbook ends.
+func HoldLevel(d *plugin.Defense) string {
+	if d.Verification != nil {
+		return decimal.Format(d.Verification.SavedCapacity)
+	}
+	return decimal.Format(d.Capacity)
+}
+
 // Spend gives the cost beside the budget or goal.
 func Spend(d *plugin.Defense) string { return decimal.Format(d.Cost) + " " + SpendContext(d) }
 
@@ -140,7 +148,7 @@ func Assumption(d *plugin.Defense) string {
 	case d.Attacker.Strategy == "informed":
 		return "Assumes an informed attacker, who sees every reduction and takes the widest path."
 	case IsPlaybook(d):
-		return fmt.Sprintf("Assumes a greedy attacker, who takes any arc%s within %s of the widest, and a defender who reacts at each node.",
+		return fmt.Sprintf("Assumes a greedy attacker, who takes any arc%s less than %s narrower than the widest, and a defender who reacts at each node.",
 			moves, decimal.Format(d.Attacker.Margin))
 	}
 	return "Assumes a greedy attacker, who takes the widest arc" + moves + ", with ties going the defender's way."

@@ -38,6 +38,10 @@ func Lines(text string) []string {
 	lines := strings.Split(text, "\n")
 	for i, line := range lines {
 		lines[i] = Plain(strings.ReplaceAll(line, "\t", "  "))
+		// GitHub Actions would obey such a line.
+		if strings.HasPrefix(strings.TrimSpace(lines[i]), "::") {
+			lines[i] = strings.Replace(lines[i], ":", `\x3a`, 1)
+		}
 	}
 	return lines
 }

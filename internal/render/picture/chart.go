@@ -81,8 +81,8 @@ func FrontierChart(d *plugin.Defense) string {
 	}
 	s.text(point{(left + chartRight) / 2, chartHeight - 6}, "minor", "budget")
 	known := append(slices.Clone(d.Frontier), plugin.Point{Budget: now, Capacity: d.Capacity})
-	if d.Budget == nil || d.Verification != nil {
-		known = known[:len(d.Frontier)] // only a plan for a budget is a point of the frontier
+	if d.Budget == nil || d.Verification != nil || now > last {
+		known = known[:len(d.Frontier)] // only a plan for a budget in range adds a point
 	}
 	slices.SortStableFunc(known, func(a, b plugin.Point) int { return cmp.Compare(a.Budget, b.Budget) })
 	s.steps(known, at)
@@ -90,8 +90,14 @@ func FrontierChart(d *plugin.Defense) string {
 	if here.x > chartWidth/2 {
 		side = "end"
 	}
-	s.add(`<path class="now" d="M%.1f %.1fV%.1f"/><path class="here" d="M%[1]f %[4]fm0-7l7 7-7 7-7-7Z"/>`, here.x, chartTop-12, chartBottom, here.y)
-	s.text(point{here.x, chartTop - 18}, side, name+" "+decimal.Round(now, 6)+", capacity "+decimal.Round(d.Capacity, 6))
+	caption := name + " " + decimal.Round(now, 6) + ", capacity " + decimal.Round(d.Capacity, 6)
+	if budgets.share(now) > 1+1e-9 {
+		s.add(`<path class="here" d="M%.1f %.1fm6-7l14 7-14 7Z"/>`, here.x, here.y)
+		caption += " (off the axis)"
+	} else {
+		s.add(`<path class="now" d="M%.1f %.1fV%.1f"/><path class="here" d="M%[1]f %[4]fm0-7l7 7-7 7-7-7Z"/>`, here.x, chartTop-12, chartBottom, here.y)
+	}
+	s.text(point{here.x, chartTop - 18}, side, caption)
 	s.add("</svg>")
 	return s.String()
 }

@@ -84,7 +84,9 @@ func FollowHost() (cleanUp func(), err error) {
 		stop <- syscall.SIGHUP
 	}()
 	go func() {
-		<-stop
+		if cause := <-stop; cause == syscall.SIGTERM {
+			fmt.Fprintln(originalStderr, "It was told to stop, with SIGTERM.")
+		}
 		cleanUp()
 		os.Exit(1)
 	}()

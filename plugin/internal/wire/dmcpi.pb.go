@@ -389,7 +389,10 @@ type Report struct {
 	Networks      []*Network             `protobuf:"bytes,3,rep,name=networks,proto3" json:"networks,omitempty"`
 	Defenses      []*Defense             `protobuf:"bytes,4,rep,name=defenses,proto3" json:"defenses,omitempty"`
 	Diagnostics   []*Diagnostic          `protobuf:"bytes,5,rep,name=diagnostics,proto3" json:"diagnostics,omitempty"`
-	Formatted     []*File                `protobuf:"bytes,6,rep,name=formatted,proto3" json:"formatted,omitempty"`
+	// The answer to Format.
+	Formatted []*File `protobuf:"bytes,6,rep,name=formatted,proto3" json:"formatted,omitempty"`
+	// The files on disk that the configuration was read from.
+	Inputs        []string `protobuf:"bytes,7,rep,name=inputs,proto3" json:"inputs,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -462,6 +465,13 @@ func (x *Report) GetDiagnostics() []*Diagnostic {
 func (x *Report) GetFormatted() []*File {
 	if x != nil {
 		return x.Formatted
+	}
+	return nil
+}
+
+func (x *Report) GetInputs() []string {
+	if x != nil {
+		return x.Inputs
 	}
 	return nil
 }
@@ -1669,14 +1679,15 @@ const file_dmcpi_proto_rawDesc = "" +
 	"\x05Event\x12\x1c\n" +
 	"\bprogress\x18\x01 \x01(\tH\x00R\bprogress\x12*\n" +
 	"\x06report\x18\x02 \x01(\v2\x10.dmcpi.v1.ReportH\x00R\x06reportB\x06\n" +
-	"\x04kind\"\x8d\x02\n" +
+	"\x04kind\"\xa5\x02\n" +
 	"\x06Report\x12%\n" +
 	"\x0eformat_version\x18\x01 \x01(\tR\rformatVersion\x12\x18\n" +
 	"\acommand\x18\x02 \x01(\tR\acommand\x12-\n" +
 	"\bnetworks\x18\x03 \x03(\v2\x11.dmcpi.v1.NetworkR\bnetworks\x12-\n" +
 	"\bdefenses\x18\x04 \x03(\v2\x11.dmcpi.v1.DefenseR\bdefenses\x126\n" +
 	"\vdiagnostics\x18\x05 \x03(\v2\x14.dmcpi.v1.DiagnosticR\vdiagnostics\x12,\n" +
-	"\tformatted\x18\x06 \x03(\v2\x0e.dmcpi.v1.FileR\tformatted\"G\n" +
+	"\tformatted\x18\x06 \x03(\v2\x0e.dmcpi.v1.FileR\tformatted\x12\x16\n" +
+	"\x06inputs\x18\a \x03(\tR\x06inputs\"G\n" +
 	"\aNetwork\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05nodes\x18\x02 \x01(\x03R\x05nodes\x12\x12\n" +

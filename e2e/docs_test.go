@@ -1,0 +1,121 @@
+//go:build unix
+
+package e2e_test
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"go.yaml.in/yaml/v3"
+)
+
+func page(t *testing.T, name string) string {
+	t.Helper()
+	text, err := os.ReadFile(filepath.Join(root, name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text)
+}
+
+// blocks returns a page's code blocks in one language. There must be some.
+func blocks(t *testing.T, name, language string) []string {
+	t.Helper()
+	var found []string
+	for _, match := range regexp.MustCompile("(?s)```"+language+"\n(.*?)```").FindAllStringSubmatch(page(t, name), -1) {
+		found = append(found, match[1])
+	}
+	if len(found) == 0 {
+		t.Fatalf("%s has no %s block", name, language)
+	}
+	return found
+}
+
+func TestTheManualsConfigurationsAndCommandsWork(t *testing.T) {
+	sh := newShell(t)
+	if got, want := sh.run("dmcpi plan examples/company"), blocks(t, "README.md", "text")[0]; got != want {
+		t.Errorf("the README's plan is out of date:\n%s", got)
+	}
+	for name, content := range map[string]string{
+		"readme.hcl": blocks(t, "README.md", "hcl")[0], "language.hcl": blocks(t, "docs/language.md", "hcl")[0], "language.json": blocks(t, "docs/language.md", "json")[0],
+	} {
+		sh.write(name, content)
+		sh.run("dmcpi fmt --check "+name+"; dmcpi plan --fail-on-warning "+name, " ~ ")
+	}
+	sh.write("saved.json", blocks(t, "docs/json.md", "json")[0])
+	sh.run("dmcpi verify saved.json examples/paper", "still holds")
+	need(t, "dot")
+	for _, script := range slices.Concat(blocks(t, "docs/attackers.md", "sh"), blocks(t, "docs/commands.md", "sh")) {
+		sh.run(script)
+	}
+}
+
+func TestTheManualsLinksLeadSomewhere(t *testing.T) {
+	names, _ := filepath.Glob(filepath.Join(root, "docs", "*.md"))
+	for _, name := range append(names, filepath.Join(root, "README.md")) {
+		name, _ = filepath.Rel(root, name)
+		for _, link := range regexp.MustCompile(`\]\(([^):#]*)(#[^)]*)?\)`).FindAllStringSubmatch(page(t, name), -1) {
+			target := name
+			if link[1] != "" {
+				target = filepath.Join(filepath.Dir(name), link[1])
+			}
+			text := strings.ToLower(page(t, target))
+			if heading := strings.ReplaceAll(strings.TrimPrefix(link[2], "#"), "-", " "); heading != "" && !strings.Contains(text, "# "+heading+"\n") {
+				t.Errorf("%s links to %s%s, which has no such heading", name, target, link[2])
+			}
+		}
+	}
+}
+
+// pipeline holds what both kinds of CI file say to run.
+type pipeline struct {
+	Jobs    map[string]struct{ Steps []struct{ Run string } }
+	Defense struct{ Script []string }
+}
+
+// jobs returns the scripts of the guide's GitHub job, a step each, and its GitLab job, whole.
+func jobs(t *testing.T) (github []string, gitlab string) {
+	t.Helper()
+	for _, text := range blocks(t, "docs/ci.md", "yaml") {
+		var p pipeline
+		if err := yaml.Unmarshal([]byte(text), &p); err != nil {
+			t.Fatal(err)
+		}
+		for _, step := range p.Jobs["defense"].Steps {
+			github = append(github, step.Run)
+		}
+		gitlab += strings.Join(p.Defense.Script, "\n")
+	}
+	return github, gitlab
+}
+
+func TestTheCIGuideStopsAWeakerDefense(t *testing.T) {
+	sh := newShell(t, "GOBIN="+t.TempDir(), "GITHUB_STEP_SUMMARY=summary.md")
+	sh.run(`mv examples/company network; mkdir tools; ln -s "$ROOT" tools/dmcpi`)
+	sh.run(blocks(t, "docs/ci.md", "sh")[0])
+	github, gitlab := jobs(t)
+	for _, step := range github {
+		sh.run(step)
+	}
+	sh.run(gitlab+"\n", "still holds")
+	sh.run("cat summary.md dmcpi.sarif comment.md plan.html", "## dmcpi: passed", `"version": "2.1.0"`, "No changes.", "<svg")
+
+	sh.run("echo internet,customer-db,9000,9000,own,up >> network/links.csv")
+	var failures []string
+	for _, step := range github {
+		if out, code := sh.try(step); code == 2 {
+			failures = append(failures, out)
+		} else if code != 0 {
+			t.Errorf("%s\nexited %d:\n%s", step, code, out)
+		}
+	}
+	if len(failures) != 2 || !strings.Contains(failures[0], "::error file=network/main.dmcpi.hcl,line=48,") || !strings.Contains(failures[1], "drift_capacity") {
+		t.Errorf("the failures are %q", failures)
+	}
+	sh.expect(2, gitlab)
+	sh.run("cat comment.md", "## dmcpi: failed", "(weaker)")
+}

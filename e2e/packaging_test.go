@@ -1,0 +1,38 @@
+//go:build unix
+
+package e2e_test
+
+import (
+	"os"
+	"path/filepath"
+	"runtime"
+	"testing"
+)
+
+func TestAnUnpackedArchiveRunsAPlan(t *testing.T) {
+	t.Parallel()
+	sh := newShell(t)
+	sh.run(`make -C "$ROOT" dist VERSION=9.8.7 DIST="$PWD/dist" PLATFORMS=` + runtime.GOOS + "/" + runtime.GOARCH)
+	sh.run(`cd dist; if command -v sha256sum; then sha256sum -c SHA256SUMS; else shasum -a 256 -c SHA256SUMS; fi`, ": OK")
+	sh.run(`mkdir unpacked; cd unpacked; tar -xzf ../dist/dmcpi_9.8.7_*.tar.gz
+./dmcpi plan examples/paper --plugin ./dmcpi-plugin; ./kubectl-dmcpi version; ls terraform-provider-dmcpi LICENSE docs/commands.md; go version -m dmcpi`,
+		examplePlan, "dmcpi 9.8.7", "plugin 9.8.7", "CGO_ENABLED=0")
+}
+
+func TestGoInstallFromACloneRunsAPlan(t *testing.T) {
+	t.Parallel()
+	need(t, "git")
+	if _, err := os.Stat(filepath.Join(root, ".git")); err != nil {
+		t.Skip("this is no git checkout")
+	}
+	newShell(t).run(`git clone --quiet "file://$ROOT" clone
+GOBIN="$PWD/installed" CGO_ENABLED=0 go install -C clone ./cmd/dmcpi
+rm -rf clone
+installed/dmcpi plan examples/paper`, examplePlan)
+}
+
+func TestEveryPlatformTypeChecks(t *testing.T) {
+	t.Parallel()
+	// These are the only packages with code for one system.
+	newShell(t).run(`cd "$ROOT"; for system in darwin windows; do GOOS=$system go vet ./plugin/internal/process; done`)
+}

@@ -1,0 +1,46 @@
+package engine
+
+import (
+	"context"
+	"slices"
+
+	"github.com/dmcpi/dmcpi/hclspec"
+	"github.com/dmcpi/dmcpi/solver"
+)
+
+// replayLike replays reductions with the arcs of a saved route first. Of equal
+// routes the replay shows the one whose arcs come first, so reordered rows then
+// change neither the route nor a check on it.
+func replayLike(ctx context.Context, p solver.Problem, reductions []solver.Reduction, network *hclspec.Network, route []string) (*solver.Result, error) {
+	next := slices.Repeat([]int32{-1}, p.Network.Nodes)
+	for i := 1; i < len(route); i++ {
+		from, hasFrom := network.FindNode(route[i-1])
+		if to, hasTo := network.FindNode(route[i]); hasFrom && hasTo {
+			next[from] = to
+		}
+	}
+	reordered := *p.Network
+	reordered.Arcs = make([]solver.Arc, 0, len(p.Network.Arcs))
+	was, now := make([]int32, 0, len(p.Network.Arcs)), make([]int32, len(p.Network.Arcs))
+	for _, onRoute := range []bool{true, false} {
+		for i, arc := range p.Network.Arcs {
+			if (next[arc.From] == arc.To) == onRoute {
+				now[i], was, reordered.Arcs = int32(len(was)), append(was, int32(i)), append(reordered.Arcs, arc)
+			}
+		}
+	}
+	p.Network, reductions = &reordered, slices.Clone(reductions)
+	for i := range reductions {
+		reductions[i].Arc = now[reductions[i].Arc]
+	}
+	result, err := solver.Replay(ctx, p, reductions)
+	if err != nil {
+		return nil, err
+	}
+	for _, arcs := range [][]int32{result.RouteArcs, result.PassedOver} {
+		for i, arc := range arcs {
+			arcs[i] = was[arc]
+		}
+	}
+	return result, nil
+}

@@ -1,0 +1,84 @@
+package netfile
+
+import (
+	"slices"
+	"strings"
+	"testing"
+)
+
+const oddGraphML = `<?xml version="1.0" encoding="UTF-8"?>
+<graphml xmlns:y="http://www.yworks.com/xml/graphml">
+  <key id="d0" for="graph" attr.name="label"/>
+  <key id="d1" for="node" attr.name="label" attr.type="string"/>
+  <key id="d2" for="edge" attr.name="speed" attr.type="long"><default>100</default></key>
+  <key id="d3" for="edge" attr.name="speed" attr.type="double"/>
+  <key id="note" for="edge"><default/></key>
+  <key id="d5" for="node" attr.name="Longitude"/><key id="d6" for="node" attr.name="Latitude"/>
+  <key id="d7" for="node" yfiles.type="nodegraphics"/><key id="d8" for="edge" yfiles.type="edgegraphics"/>
+  <graph edgedefault="undirected">
+    <data key="d0">the graph's own label</data>
+    <edge id="e" source="0" target="g::2" directed="true"><data key="d3"><![CDATA[ 2.5 ]]></data></edge>
+    <node id="0"><data key="d1"> Paris, France </data><data key="d5">2.35</data><data key="d6">48.86</data></node>
+    <node id="1"><data key="d1">0</data>
+      <graph edgedefault="directed">
+        <node id="g::2"><data key="d7"><y:ShapeNode><y:Geometry x="10" y="20" width="4" height="2"/><y:NodeLabel>drawn<y:LabelModel>x</y:LabelModel></y:NodeLabel></y:ShapeNode></data></node>
+      </graph>
+    </node>
+    <edge id="e" source="0" target="1"><data key="note">a &amp; b</data><data key="d8"><y:Path/></data></edge>
+    <edge source="0" target="1"><data key="d2">7</data></edge>
+  </graph>
+</graphml>`
+
+func TestGraphMLAsToolsWriteIt(t *testing.T) {
+	got := readAll(t, oddGraphML, GraphML, Options{})
+	got.expectRows(t, "<>0|1|e|100|a & b", "<>0|1||7|", "0|g::2|e|2.5|")
+	if want := []string{"source", "target", "id", "speed", "note"}; !slices.Equal(got.columns, want) {
+		t.Errorf("columns %q", got.columns)
+	}
+	if want := []Node{
+		{Name: "0", Label: "Paris, France", X: 2.35, Y: 48.86, Placed: true, Geographic: true},
+		{Name: "g::2", Label: "drawn", X: 12, Y: -21, Placed: true},
+		{Name: "1", Label: "0"},
+	}; !slices.Equal(got.nodes, want) {
+		t.Errorf("nodes %+v", got.nodes)
+	}
+}
+
+func TestNodeKeyNamesNodes(t *testing.T) {
+	text := strings.Replace(oddGraphML, `<node id="g::2">`, `<node id="g::2"><data key="d1">inner</data>`, 1)
+	readAll(t, text, GraphML, Options{NodeKey: "Label"}).expectRows(t, "<>Paris, France|0|e|100|a & b", "<>Paris, France|0||7|", "Paris, France|inner|e|2.5|")
+}
+
+func inGraph(body string) string {
+	return `<graphml><key id="l" for="node" attr.name="label"/><graph>` + "\n" + body + "</graph></graphml>"
+}
+
+func TestGraphMLFaults(t *testing.T) {
+	expectFaults(t, GraphML, Options{}, map[string]string{
+		"from,to\n":                                             "malformed_data 2: This is not GraphML",
+		"<graphml><graph>\n<node id='a'/>":                      "malformed_data 2: The file is not well-formed",
+		inGraph("<hyperedge/>"):                                 "unsupported_data 2: The file has a hyperedge",
+		inGraph("<node id='a'><locator/></node>"):               "unsupported_data 2: The file has a locator",
+		inGraph("</graph><graph>"):                              "unsupported_data 2: The file holds more than one graph",
+		inGraph("") + inGraph(""):                               "unsupported_data 2: The file holds more than one graph",
+		inGraph("<node id='a'/><node id='a'/>"):                 "duplicate_node 2: Another node has the id",
+		inGraph("<node id='a'/><edge source='a' target='b'/>"):  `malformed_data 2: The edge's target is "b"`,
+		inGraph("<node id='a'><data key='x'>1</data></node>"):   `malformed_data 2: No <key> has the id "x"`,
+		inGraph("<edge source='a' target='b' directed='yes'/>"): "malformed_data 2: The edge has directed=",
+		inGraph(strings.Repeat("<a>", 70000)):                   "limit_exceeded 2: Elements are nested",
+		"<!DOCTYPE x [<!ENTITY a 'b'>]>" + inGraph("&a;"):       "malformed_data 2: The file is not well-formed",
+	})
+	expectFaults(t, GraphML, Options{NodeKey: "label"}, map[string]string{
+		inGraph("<node id='a'><data key='l'>x</data></node>\n<node id='b'><data key='l'>x </data></node>"): "duplicate_node 3: The node on line 2",
+		inGraph("<node id='a'/>"): `malformed_data 2: Node "a" has no label`,
+	})
+	expectFaults(t, GraphML, Options{NodeKey: "lable"}, map[string]string{inGraph(""): "unknown_column 1: The nodes have no attribute"})
+}
+
+func FuzzGraphML(f *testing.F) {
+	f.Add(oddGraphML, true)
+	f.Add(inGraph("<node id='a'/><edge source='a' target='a'/>"), false)
+	f.Fuzz(func(t *testing.T, text string, byLabel bool) {
+		readAll(t, text, GraphML, Options{NodeKey: map[bool]string{true: "label"}[byLabel]})
+	})
+}

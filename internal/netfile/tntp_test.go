@@ -1,0 +1,49 @@
+package netfile
+
+import (
+	"slices"
+	"testing"
+)
+
+const oddTNTP = "<NUMBER OF NODES> 9000\r\n<FIRST THRU NODE> 2\t\t\r\n<NUMBER OF LINKS> 5\r\n" +
+	"<ORIGINAL HEADER>~ Tail Head Capacity Length Other\r\n<END OF METADATA> trailing words\r\n\r\n" +
+	"~\tinit_node\tterm_node\tcapacity\tlength\ttime\tToll\t;\r\n" +
+	"\t1\t2\t1.5e+006\t0\tinf\t3\t99\t;\r\n" +
+	"\t2 \t 2147483000\t0\t1\t\t4;\r\n" +
+	"~ a remark\r\n" +
+	"  2   07   10   1\r\n" +
+	"2 7 20 1 5 6 ;\r\n" +
+	"7\t1\t5\t1\t2\t3"
+
+func TestTNTPAsItIsPublished(t *testing.T) {
+	got := readAll(t, oddTNTP, TNTP, Options{})
+	got.expectRows(t, "1|2|1.5e+006|0|inf|3", "2|2147483000|0|1||4", "2|7|10|1||", "2|7|20|1|5|6", "7|1|5|1|2|3")
+	if want := []string{"init_node", "term_node", "capacity", "length", "time", "Toll"}; !slices.Equal(got.columns, want) {
+		t.Errorf("columns %q", got.columns)
+	}
+	if want := []Node{{Name: "1", Zone: true}}; !slices.Equal(slices.Compact(got.nodes), want) {
+		t.Errorf("nodes %+v", got.nodes)
+	}
+}
+
+func TestTNTPWithNoMetadataHasNoZones(t *testing.T) {
+	got := readAll(t, "1 2 3 4 5 6 7 8 9 10 11;", TNTP, Options{})
+	if got.expectRows(t, "1|2|3|4|5|6|7|8|9|10"); len(got.nodes) > 0 {
+		t.Errorf("nodes %+v", got.nodes)
+	}
+}
+
+func TestTNTPFaults(t *testing.T) {
+	expectFaults(t, TNTP, Options{}, map[string]string{
+		"<NUMBER OF LINKS> 2\n1 2 3 4 ;\n": "malformed_data 1: The metadata promises 2 links",
+		"<FIRST THRU NODE> x\n":            "malformed_data 1: The tag <FIRST THRU NODE>",
+		"1 2 3 4\n1 2 3\n":                 "malformed_data 2: A TNTP row starts",
+		"1 b 3 4\n":                        "malformed_data 1: A TNTP node",
+		"1 2 3 4; 2 3 4 5;\n":              "malformed_data 1: Text follows",
+	})
+}
+
+func FuzzTNTP(f *testing.F) {
+	f.Add(oddTNTP)
+	f.Fuzz(func(t *testing.T, text string) { readAll(t, text, TNTP, Options{}) })
+}

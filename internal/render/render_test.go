@@ -1,0 +1,227 @@
+package render_test
+
+import (
+	"bytes"
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"regexp"
+	"strings"
+	"testing"
+	"unicode"
+
+	"github.com/hashicorp/hcl/v2/hclwrite"
+	"github.com/owenrumney/go-sarif/v3/pkg/report/v210/sarif"
+	"github.com/santhosh-tekuri/jsonschema/v6"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/dmcpi/dmcpi/internal/engine"
+	"github.com/dmcpi/dmcpi/internal/render"
+	"github.com/dmcpi/dmcpi/plugin"
+)
+
+var allFormats = []render.Format{render.Text, render.JSON, render.Markdown, render.SARIF, render.GitHub, render.HTML, render.CSV, render.DOT}
+
+// awkward means something in each format.
+const awkward = "=a|b`c``\n::error::%0A\r\x1b[31m\u202e##[error] <img src=x> \"q\" \\ & [l](1) {0} @all *b* %%{x}%% end"
+
+func awkwardRequest() plugin.Request {
+	name := string(hclwrite.TokensForValue(cty.StringVal(awkward)).Bytes())
+	return plugin.Request{DrawNodes: 36, FrontierPoints: 3, Files: map[string][]byte{"a b,c:d%.dmcpi.hcl": []byte(strings.ReplaceAll(`
+network NAME {
+  node "s" { label = NAME }
+  node NAME {}
+  node "t" {}
+  arc "s" NAME {
+    capacity = 5
+    name     = NAME
+  }
+  arc NAME "t" { capacity = 9 }
+}
+defense NAME {
+  network = network[NAME]
+  source  = "s"
+  targets = ["t"]
+  budget  = 1
+  check NAME {
+    condition     = self.capacity == 0 && self.name == NAME
+    error_message = NAME
+  }
+}`, "NAME", name))}}
+}
+
+func awkwardReport(t *testing.T) *plugin.Report {
+	t.Helper()
+	report := engine.Plan(t.Context(), awkwardRequest())
+	if report.Status() != plugin.Failed || len(report.Defenses[0].Reductions) != 1 {
+		t.Fatalf("got %+v", report)
+	}
+	return report
+}
+
+func rendered(t *testing.T, format render.Format, report *plugin.Report, opts render.Options) string {
+	t.Helper()
+	var out strings.Builder
+	if err := render.Write(&out, format, report, opts); err != nil {
+		t.Fatal(err)
+	}
+	if format == render.Text {
+		render.Diagnostics(&out, report.Diagnostics, opts)
+	}
+	return out.String()
+}
+
+func TestNoFormatPassesOnAControlCode(t *testing.T) {
+	report := awkwardReport(t)
+	for _, format := range allFormats {
+		out := rendered(t, format, report, render.Options{Previous: &plugin.Report{}})
+		if format == render.JSON {
+			if back, err := plugin.ReadReport(strings.NewReader(out)); err != nil || back.Defenses[0].Name != awkward {
+				t.Errorf("JSON gives back %+v, %v", back, err)
+			}
+			continue
+		}
+		if strings.ContainsFunc(out, func(r rune) bool { return r != '\n' && !unicode.IsGraphic(r) }) || strings.Contains(out, "##[") {
+			t.Errorf("%s has a control code or a runner's command:\n%q", format, out)
+		}
+		if format != render.GitHub && regexp.MustCompile(`(?m)^\s*::`).MatchString(out) {
+			t.Errorf("%s has a line that is a workflow command:\n%s", format, out)
+		}
+	}
+}
+
+func TestColourOnlyWhenAskedFor(t *testing.T) {
+	if out := rendered(t, render.Text, awkwardReport(t), render.Options{Color: true}); !strings.Contains(out, "\x1b[1;31mError: Check failed\x1b[0m") {
+		t.Errorf("got %q", out)
+	}
+}
+
+func TestGitHubAnnotations(t *testing.T) {
+	lines := strings.Split(strings.TrimSpace(rendered(t, render.GitHub, awkwardReport(t), render.Options{})), "\n")
+	const want = "::error file=a b%2Cc%3Ad%25.dmcpi.hcl,line=18,endLine=18,col=21,endColumn="
+	if len(lines) != 3 || !strings.HasPrefix(lines[0], want) || !strings.Contains(lines[0], "::=a|b`c``%0A\\x3a:error::%250A") {
+		t.Errorf("got %q", lines)
+	}
+	for _, line := range lines {
+		if !regexp.MustCompile(`^::(error|notice) (\w+=[^:,]*,?)+::`).MatchString(line) {
+			t.Errorf("%q is not one command", line)
+		}
+	}
+}
+
+func TestSARIFMeetsItsSchema(t *testing.T) {
+	report := awkwardReport(t)
+	report.Diagnostics = append(report.Diagnostics,
+		plugin.Diagnostic{Severity: "warning", Code: "no_place", Summary: "s", Detail: "d"},
+		plugin.Diagnostic{Severity: "warning", Code: "outside", Summary: "s", Detail: "d", Range: &plugin.Range{Filename: "/repo/data/t.csv"}})
+	log, err := sarif.FromString(rendered(t, render.SARIF, report, render.Options{WorkingDir: "/repo/network"}))
+	if err == nil {
+		// The library would write these back empty. They are the schema's defaults.
+		log.Runs[0].NewlineSequences, log.Runs[0].Language, log.Runs[0].Tool.Driver.Language = []string{"\r\n", "\n"}, "en-US", "en-US"
+		err = log.Validate()
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	run := log.Runs[0]
+	uri := func(i int) string { return *run.Results[i].Locations[0].PhysicalLocation.ArtifactLocation.URI }
+	if len(run.Results) != 2 || uri(0) != "./a%20b,c:d%25.dmcpi.hcl" || uri(1) != "../data/t.csv" || len(run.Invocations[0].ToolExecutionNotifications) != 1 {
+		t.Errorf("got %d results, at %s and %s", len(run.Results), uri(0), uri(1))
+	}
+	if text := *run.Results[0].Message.Text; !strings.Contains(text, `\[l\](1) {{0}}`) {
+		t.Errorf("got the message %q", text)
+	}
+}
+
+func TestCSVHasNoFormula(t *testing.T) {
+	rows, err := csv.NewReader(strings.NewReader(rendered(t, render.CSV, awkwardReport(t), render.Options{}))).ReadAll()
+	if err != nil || len(rows) != 4 || !strings.HasPrefix(rows[2][0], "'=a|b") || rows[2][1] != "2.5" || rows[2][2] != "2.5" {
+		t.Errorf("got %q, %v", rows, err)
+	}
+}
+
+// The schema lets later versions add fields. Closed, it also shows any that it lacks today.
+func TestReportsMeetTheSchema(t *testing.T) {
+	text, err := os.ReadFile("../../docs/report.schema.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	closed := regexp.MustCompile(`"properties":`).ReplaceAll(text, []byte(`"additionalProperties": false, "properties":`))
+	document, err := jsonschema.UnmarshalJSON(bytes.NewReader(closed))
+	compiler := jsonschema.NewCompiler()
+	if err == nil {
+		err = compiler.AddResource("report.json", document)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	schema := compiler.MustCompile("report.json")
+	verify := awkwardRequest()
+	verify.Saved = awkwardReport(t)
+	reports := []*plugin.Report{
+		verify.Saved, engine.Verify(t.Context(), verify), engine.Validate(t.Context(), verify), engine.Frontier(t.Context(), verify),
+		engine.Plan(t.Context(), plugin.Request{Path: "absent"}), engine.Plan(t.Context(), plugin.Request{Path: "../../examples/paper", Algorithm: "paper4"}),
+	}
+	for _, example := range []string{"attackers", "backbone", "company"} {
+		reports = append(reports, engine.Plan(t.Context(), plugin.Request{Path: "../../examples/" + example, DrawNodes: 1}))
+	}
+	for i, report := range reports {
+		instance, err := jsonschema.UnmarshalJSON(strings.NewReader(rendered(t, render.JSON, report, render.Options{})))
+		if err == nil {
+			err = schema.Validate(instance)
+		}
+		if err != nil {
+			t.Errorf("report %d: %v", i, err)
+		}
+	}
+	if schema.Validate(map[string]any{"format_version": "1.0", "defenses": nil, "diagnostics": []any{}}) == nil {
+		t.Error("the schema lets a list be null")
+	}
+}
+
+// hugeReport is far more than a comment or a page can hold.
+func hugeReport(t *testing.T, defenses, size int) *plugin.Report {
+	t.Helper()
+	report := awkwardReport(t)
+	d, failure := report.Defenses[0], report.Diagnostics[0]
+	for i := range size {
+		name := fmt.Sprint(strings.Repeat("|", 200), i)
+		d.Route, d.Reductions = append(d.Route, name), append(d.Reductions, plugin.Reduction{From: name, To: name, Before: 2, After: 1, Purpose: "steer"})
+	}
+	for range defenses - 1 {
+		report.Defenses, report.Diagnostics = append(report.Defenses, d), append(report.Diagnostics, failure)
+	}
+	report.Defenses[0] = d
+	return report
+}
+
+func TestAPageStaysSmall(t *testing.T) {
+	if out := rendered(t, render.HTML, hugeReport(t, 1, 100000), render.Options{}); len(out) > 2e6 || !strings.Contains(out, "Not shown: 99,701 reductions") {
+		t.Errorf("the page has %d bytes", len(out))
+	}
+}
+
+// A saved plan may have been edited. Whatever is accepted must render.
+func FuzzSavedPlan(f *testing.F) {
+	for _, request := range []plugin.Request{awkwardRequest(), {Path: "../../examples/backbone", DrawNodes: 36, FrontierPoints: 2}} {
+		seed, err := json.Marshal(engine.Plan(f.Context(), request))
+		if err != nil {
+			f.Fatal(err)
+		}
+		f.Add(bytes.ReplaceAll(seed, []byte(`"reductions":null`), []byte(`"reductions":[]`)))
+	}
+	f.Fuzz(func(t *testing.T, saved []byte) {
+		report, err := plugin.ReadReport(bytes.NewReader(saved))
+		if err != nil {
+			return
+		}
+		render.Diagnostics(io.Discard, report.Diagnostics, render.Options{})
+		for _, format := range allFormats {
+			if err := render.Write(io.Discard, format, report, render.Options{Previous: report}); err != nil {
+				t.Fatalf("%s: %v", format, err)
+			}
+		}
+	})
+}

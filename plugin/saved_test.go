@@ -1,0 +1,59 @@
+package plugin_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/dmcpi/dmcpi/plugin"
+)
+
+// The files in testdata were saved by releases, and must never be changed.
+func TestPlansOfEveryFormatVersionOpenWhole(t *testing.T) {
+	files, _ := filepath.Glob("testdata/plan-*.json")
+	if _, err := os.Stat("testdata/plan-" + plugin.FormatVersion + ".json"); err != nil {
+		t.Fatal("keep a plan of the current format:", err)
+	}
+	for _, file := range files {
+		saved, err := os.ReadFile(file)
+		if err != nil {
+			t.Fatal(err)
+		}
+		report, err := plugin.ReadReport(bytes.NewReader(saved))
+		var again bytes.Buffer
+		if err == nil {
+			err = report.WriteJSON(&again)
+		}
+		var before, after any
+		if err != nil || json.Unmarshal(saved, &before) != nil || json.Unmarshal(again.Bytes(), &after) != nil || !reflect.DeepEqual(before, after) {
+			t.Errorf("%s did not come back whole: %v", file, err)
+		}
+	}
+}
+
+func TestReadReport(t *testing.T) {
+	const whole = `{"format_version": "1.7", "novelty": [1], "defenses": [{"name": "d", "baseline_capacity": 2, "capacity": 1, "cost": 1, "novelty": {},
+"reductions": [{"from": "a", "to": "b", "before": 2, "after": 1}]}]}`
+	if report, err := plugin.ReadReport(strings.NewReader("\ufeff" + whole)); err != nil || report.Defenses[0].Reductions[0].After != 1 {
+		t.Errorf("got %+v, %v", report, err)
+	}
+	for text, want := range map[string]string{
+		`{"format_version": "2.0", "defenses": "reshaped"}`:        "upgrade dmcpi",
+		`{"terraform_version": "1.11.4"}`:                          "no format_version",
+		`{"format_version": "1.2", "planned_values": {}}`:          "no list of defenses",
+		`{"format_version": "1.0", "defenses": []}`:                "no defenses",
+		whole[:len(whole)-9]:                                       "not whole JSON: line 2",
+		strings.Replace(whole, `"capacity": 1, `, "", 1):           "defense 1 lacks",
+		strings.Replace(whole, `"after": 1`, `"after": null`, 1):   "reduction 1 of defense",
+		strings.Replace(whole, `"after": 1`, `"after": "none"`, 1): "line 2 has an unexpected string",
+	} {
+		if _, err := plugin.ReadReport(strings.NewReader(text)); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%s: got %v, want %s", text, err, want)
+		}
+	}
+}
