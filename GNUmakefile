@@ -10,7 +10,9 @@ FUZZTIME  ?= 3m
 PROVIDER_DIR   ?= $(HOME)/.terraform.d/plugins
 PROVIDER_HOSTS := registry.terraform.io registry.opentofu.org
 
-BUILD := CGO_ENABLED=0 go build -ldflags '-X github.com/dmcpi/dmcpi/internal/version.stamped=$(VERSION)'
+# With the flags of a release everywhere, the dependencies are compiled once.
+export CGO_ENABLED := 0
+BUILD := go build -trimpath -ldflags '-X github.com/dmcpi/dmcpi/internal/version.stamped=$(VERSION)'
 
 .PHONY: build demo test race lint generate fuzz bench install install-provider dist clean
 
@@ -21,13 +23,13 @@ demo: build
 	bin/dmcpi plan examples/$(EXAMPLE)
 
 test:
-	go test ./...
+	go test -trimpath ./...
 
 race:
-	go test -race ./plugin/... ./internal/engine ./hclspec/internal/importer
+	CGO_ENABLED=1 go test -trimpath -race ./plugin/... ./internal/engine ./hclspec/internal/importer
 
 bin/golangci-lint: tools/go.mod
-	go build -C tools -o ../$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+	go build -C tools -trimpath -o ../$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
 
 lint: bin/golangci-lint
 	bin/golangci-lint run

@@ -30,7 +30,7 @@ func TestAHostInAnotherModule(t *testing.T) {
 	newShell(t).run(`cd examples/host
 cp "$ROOT/go.mod" "$ROOT/go.sum" .
 go mod edit -module example.test/host -require github.com/dmcpi/dmcpi@v0.0.0 -replace "github.com/dmcpi/dmcpi=$ROOT"
-CGO_ENABLED=0 go run . dmcpi-plugin ../paper`, `"main": capacity 4 -> 1, at cost 3`)
+CGO_ENABLED=0 go run -trimpath . dmcpi-plugin ../paper`, `"main": capacity 4 -> 1, at cost 3`)
 }
 
 func TestGraphvizReadsTheGraph(t *testing.T) {

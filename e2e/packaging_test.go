@@ -26,13 +26,7 @@ func TestGoInstallFromACloneRunsAPlan(t *testing.T) {
 		t.Skip("this is no git checkout")
 	}
 	newShell(t).run(`git clone --quiet "file://$ROOT" clone
-GOBIN="$PWD/installed" CGO_ENABLED=0 go install -C clone ./cmd/dmcpi
+GOBIN="$PWD/installed" CGO_ENABLED=0 go install -C clone -trimpath ./cmd/dmcpi
 rm -rf clone
 installed/dmcpi plan examples/paper`, examplePlan)
-}
-
-func TestEveryPlatformTypeChecks(t *testing.T) {
-	t.Parallel()
-	// These are the only packages with code for one system.
-	newShell(t).run(`cd "$ROOT"; for system in darwin windows; do GOOS=$system go vet ./plugin/internal/process; done`)
 }

@@ -2,6 +2,8 @@ package hclspec
 
 import (
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/zclconf/go-cty/cty"
@@ -22,6 +24,15 @@ type decoder struct {
 
 func (d decoder) content(body hcl.Body, schema *hcl.BodySchema) *hcl.BodyContent {
 	content, diags := body.Content(schema)
+	// An argument that is misspelt is not missing too.
+	for _, attribute := range schema.Attributes {
+		quoted := strconv.Quote(attribute.Name)
+		if len(diags) > 1 && slices.ContainsFunc(diags, func(d *hcl.Diagnostic) bool { return strings.HasSuffix(d.Detail, "Did you mean "+quoted+"?") }) {
+			diags = slices.DeleteFunc(diags, func(d *hcl.Diagnostic) bool {
+				return strings.HasPrefix(d.Detail, "The argument "+quoted+" is required")
+			})
+		}
+	}
 	d.found.Add(diag.Coded(diags, codes.SyntaxError)...)
 	return content
 }

@@ -33,6 +33,8 @@ type Defense struct {
 	checks []check
 }
 
+const maxDefenses = 100_000
+
 var (
 	defenseSchema = &hcl.BodySchema{
 		Attributes: slices.Concat(required("network", "source", "targets"), optional("budget", "goal", "for_each")),
@@ -84,6 +86,11 @@ func (b *defenseBlock) addInstances(name string, forEach *hcl.Attribute, scope *
 	if !ok {
 		return
 	}
+	if len(b.config.Defenses)+collection.LengthInt() > maxDefenses {
+		b.report.Add(diag.Limit(forEach.Expr.Range(), "This makes more than the limit of 100,000 defenses. Give one defense several targets, or split the configuration."))
+		return
+	}
+	defer b.report.Within("")
 	if collection.LengthInt() == 0 {
 		b.report.Add(diag.Warning(codes.EmptyForEach, forEach.Expr.Range(), "Defense has no instances",
 			"for_each is empty, so %s is not planned and its checks do not run. Fill it, or remove the block.", suggest.Quote(name)))
@@ -100,6 +107,7 @@ func (b *defenseBlock) addInstances(name string, forEach *hcl.Attribute, scope *
 			return
 		}
 		if instance := fmt.Sprintf("%s[%s]", name, strconv.Quote(text)); b.define("defense", instance, forEach.Expr.Range()) {
+			b.report.Within("defense " + instance)
 			b.add(instance, scope.With("each", eval.Namespace{"key": cty.StringVal(text), "value": value}))
 		}
 	}

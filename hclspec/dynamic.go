@@ -97,8 +97,12 @@ func (n *networkLoader) expandDynamic(block *hcl.Block, scope *eval.Scope, schem
 	if !ok || labels == nil {
 		return false
 	}
+	defer n.report.Within("")
 	for it := collection.ElementIterator(); it.Next(); {
 		key, value := it.Element()
+		if name, err := eval.Text(key); err == nil {
+			n.report.Within("the element " + suggest.Quote(name))
+		}
 		one.scope = scope.With(iterator, eval.Namespace{"key": key, "value": value})
 		if one.labels, one.labelRanges, ok = n.names(labels, one.scope); !ok {
 			return false

@@ -11,6 +11,7 @@ import (
 
 // expressions maps each to its value as JSON.
 var expressions = map[string]string{
+	`[floor(log(1000, 10)), pow(0.1, 2) == 0.01, format("%v", 1 / 3), floor(one(toset([0.1])) * 30), distinct([0.1 + 0.2, 0.3])]`:                 `[3,true,"0.3333333333333333",3,[0.3]]`,
 	`[0.1 + 0.2 == 0.3, 0.3 - 0.1 - 0.2, floor(0.1 * 30), 0.3 % 0.1, 7 % 4, -7 % 4, "2" * 3, 0.1 * 3 <= 0.3]`:                                     `[true,0,3,0,3,-3,6,true]`,
 	`["${1 / 4} ${1e21} ${true}", "%{ for x in [1, 2] }${x},%{ endfor }", "%{ if false }a%{ else }b%{ endif }"]`:                                  `["0.25 1000000000000000000000 true","1,2,","b"]`,
 	`[true ? 1 : 1 / 0, false && 1 / 0 == 1, tolist([1]) == [1], {a = 1} == tomap({a = 1}), null == null, "a" != 1]`:                              `[1,false,true,true,true,true]`,
@@ -67,6 +68,7 @@ func TestWrongExpressions(t *testing.T) {
 		`log(0, 2)`:              "invalid_number",
 		`range(0, 5, 0)`:         "invalid_value",
 		`"2" == 2`:               "mixed_comparison main:3:10",
+		`"true" == true`:         "mixed_comparison main:3:10",
 		`[1]`:                    "invalid_value main:3:10 Text is needed here, not a list",
 		`file("nothing")`:        "file_unreadable main:3:10",
 	} {
@@ -127,6 +129,8 @@ func TestWrongVariables(t *testing.T) {
 		{`description = "how much"`, nil, "missing_variable main:8:1...how much...DMCPI_VAR_v"},
 		{"type = number", []hclspec.Variable{{Name: "v", Value: "ten"}}, "invalid_variable main:8:1...--var...ten"},
 		{"type = number", []hclspec.Variable{{Name: "v", Value: "1e10000000"}}, "invalid_number main:8:1"},
+		{"default = false", []hclspec.Variable{{Name: "v", Value: "True"}}, "invalid_variable main:8:1...bool"},
+		{"type = list(object({a = number}))\ndefault = [{a = 1}, {a = true}]", nil, `invalid_variable main:10:11...At [1]["a"]:`},
 		{"type = list(number)", []hclspec.Variable{{Name: "v", Value: "[1,"}}, "syntax_error main:8:1"},
 		{"type = list(number)\ndefault = [\"1e10000000\"]", nil, "invalid_number main:10:11"},
 		{"default = 1", []hclspec.Variable{{Name: "w", Value: "1"}}, `undeclared_variable -...Did you mean "v"?`},

@@ -26,14 +26,15 @@ capacity   = coalesce(row[var.column], 100) / 1000
 fixed_cost = { own = 1, leased = 3 }[row.kind]
 length     = try(row.absent, 9)
 where      = row.lanes == 2`, table), "007>bus 2_220kV[] 1.5 0 1 1 9", "3>bus 4[] 0.1 0 3 1 9")
-	for _, where := range []string{`contains([2, 3], row.lanes)`, `trimspace(row.lanes) == 2`, `coalesce(row.lanes, 1) != 1`, `row.lanes > 1`} {
-		expectArcs(t, importing("where = "+where, "from,to,capacity,lanes\na,b,1,2\na,c,1,1\n"), "a>b[] 1 0 0 1 1")
+	for _, where := range []string{`contains([2, 3], row.lanes)`, `trimspace(row.lanes) == 2`, `coalesce(row.lanes, 1) != 1`, `row.lanes > 1`, `row.note == ""`, `contains([""], row.note)`} {
+		expectArcs(t, importing("where = "+where, "from,to,capacity,lanes,note\na,b,1,2,\na,c,1,1,x\n"), "a>b[] 1 0 0 1 1")
 	}
 }
 
 func TestDecimalCommas(t *testing.T) {
 	expectArcs(t, importing("fixed_cost = coalesce(row.fee, 1.125)\nunit_cost = max(row.capacity, 0)", "from;to;capacity;fee\n1,5;b;1.000;\nb;c;2,5;0,5\n"),
 		"1,5>b[] 1000 0 1.125 1000 1", "b>c[] 2.5 0 0.5 2.5 1")
+	expectArcs(t, importing(`capacity = format("%.3f", row.x * 1)`+"\nlength = row.x * {a = \"1.500\"}[row.from]", "from;to;x\na;b;2,5\n"), "a>b[] 2.5 0 0 1 3.75")
 	expectArcs(t, importing(`decimal_separator = "."`, "from,to,capacity\na,b,\"1,000\"\n"), "a>b[] 1000 0 0 1 1")
 }
 
@@ -105,6 +106,14 @@ func TestMistakesInImports(t *testing.T) {
 		{"", header + "a,,1\n", "invalid_cell t.csv:2:3"},
 		{"", header + "a,b,\"1,000\"\n", "ambiguous_number t.csv:2:5...decimal_separator"},
 		{"capacity = try(row.capacity * 1, 1)", header + "a,b,\"1,000\"\n", "ambiguous_number t.csv:2:5"},
+		{`where = row.vlans != ""`, "from,to,capacity,vlans\na,b,\"1,000\",\"10,20\"\n", "ambiguous_number t.csv:2:5"},
+		{"capacity = try(row.mpbs, 10)", "from,to,mbps\na,b,1\n", `unused_column main:4:16...Did you mean "mbps"?`},
+		{"", "from,to,capacity,Minimum Capacity,Max Capacity\na,b,2,1,3\n", `unused_column main:3:8..."Minimum Capacity"`},
+		{"", "from,to,capacity,bidirectional\na,b,2,yes\n", "unused_column main:3:8...two_way"},
+		{"", "from,to,Capacity,capacity\n", "ambiguous_column main:2:1"},
+		{`where = row.from == "a"`, header + "a,b,1\nA,c,1\n", "mixed_comparison t.csv:3:1"},
+		{"", header + "a,Core,1\ncore,b,1\n", `similar_nodes main:1:1 "Core" and "core"`},
+		{"", header + "a,1.0,1\n1,b,1\n", "similar_nodes main:1:1"},
 		{"min_capacity = 2", header + "a,b,1\n", "floor_above_capacity t.csv:2:5"},
 		{"length = row.capacity / row.x", "from,to,capacity,x\na,b,1,fast\n", `invalid_cell t.csv:2:7..."fast"`},
 		{"length = row.capacity / row.x", "from,to,capacity,x\na,b,1,\n", "invalid_cell t.csv:2:7...coalesce"},
@@ -117,7 +126,7 @@ func TestMistakesInImports(t *testing.T) {
 		{"", "from,to,mbps\n", `unknown_column main:2:1...capacity = row.mbps`},
 		{"", "from,to,capacity,capacity\n", "ambiguous_column main:2:1"},
 		{"", header, "empty_import main:2:1...no rows"},
-		{`where = row.from == "A"`, header + "a,b,1\n", "empty_import main:2:1...dropped by where"},
+		{`where = row.from == "A"`, header + "c,b,1\n", "empty_import main:2:1...dropped by where"},
 		{"", "from,to,capacity,min_capcity\na,b,2,1\n", `unused_column main:3:8..."min_capcity"`},
 		{"", header + "a,a,1\nb,b,1\na,b,1\n", "self_loop t.csv:2:1...: 2."},
 		{`format = "xlsx"`, header, "unknown_format main:4:10"},
@@ -125,6 +134,10 @@ func TestMistakesInImports(t *testing.T) {
 	} {
 		expect(t, importing(c.lines, c.table), c.want)
 	}
+}
+
+func TestOneBrokenArgumentHidesNoOther(t *testing.T) {
+	expect(t, importing("unit_cost = var.nope\nlength = row.nope", "from,to,capacity\n"), "unknown_reference main:4:13", "unknown_column main:5:10")
 }
 
 func TestManyBadRowsGiveExamplesAndACount(t *testing.T) {

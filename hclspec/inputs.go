@@ -67,6 +67,8 @@ func (l *loader) setFromText(v *variable, input Variable, origin string) {
 		v.given.value = cty.StringVal(input.Value)
 		if converted, err := l.evaluator.Convert(v.given.value, kind); err == nil {
 			v.given.value = converted
+		} else {
+			v.kind = kind // so that the mistake is reported
 		}
 		return
 	}
@@ -103,12 +105,20 @@ func (l *loader) applyFile(name string, declared map[string]*variable) []*variab
 				"No variable block declares %s, so this value is not used.%s", suggest.Quote(key), suggest.DidYouMean(key, slices.Sorted(maps.Keys(declared)))))
 			continue
 		}
-		v.given, set = &givenValue{eval.Failed, attribute.Expr.Range(), name}, append(set, v)
-		if !syntax.IsJSON(name) {
-			v.given.value, _ = l.value(attribute, nil)
-		} else if value, diags := attribute.Expr.Value(nil); l.report.Add(diag.Coded(diags, codes.SyntaxError)...) {
-			v.given.value = value // in a JSON file of values, a string is no template
-		}
+		v.given, set = &givenValue{l.constant(attribute), attribute.Expr.Range(), name}, append(set, v)
 	}
 	return set
+}
+
+// constant evaluates a variable's value. As in Terraform, a JSON string is then no template.
+func (l *loader) constant(attribute *hcl.Attribute) cty.Value {
+	if !syntax.IsJSON(attribute.Range.Filename) {
+		value, _ := l.value(attribute, nil)
+		return value
+	}
+	value, diags := attribute.Expr.Value(nil)
+	if !l.report.Add(diag.Coded(diags, codes.SyntaxError)...) {
+		return eval.Failed
+	}
+	return value
 }

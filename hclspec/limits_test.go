@@ -50,6 +50,9 @@ func TestRunawayExpressions(t *testing.T) {
 		"indent":              {`indent(1e12, "a\nb")`, "", limit},
 		"join":                {`join(format("%9999s", ""), range(100000))`, "", limit},
 		"replace":             {`replace(replace(local.s, " ", local.s), " ", local.s)`, `locals { s = format("%2000s", "") }`, limit},
+		"colliding set":       {"toset([for i in range(20000) : 1e15 + i])", "", limit},
+		"every match":         {`regexall("a*b|a", format("%9999s%9999s%9999s%9999s", "", "", "", ""))`, "", limit},
+		"long heredoc":        {"<<E\n" + repeat("a,b\n", 200000) + "E", "", limit},
 		"mixed list":          {`tolist([for i in range(50000) : i == 0 ? "a" : i])`, "", limit},
 		"default in optional": {"1", `variable "v" {` + "\ndefault = null\n" + `type = object({a = optional(number, "1e10000000")})` + "\n}", number},
 	} {

@@ -61,6 +61,7 @@ func (l *loader) loadNetwork(ctx context.Context, block *hcl.Block, scope *eval.
 	n.checkDynamicTypes(blocks)
 	n.expand(ctx, blocks, scope, []string{"node"}, nodeSchema, n.addNode)
 	n.expand(ctx, blocks, scope, []string{"arc", "link"}, arcSchema, n.addArc)
+	n.warnOfLookalikes()
 	switch {
 	case len(n.Graph.Arcs) > graph.MaxArcs:
 		l.report.Add(diag.Limit(block.DefRange, "The network has more than the limit of 50,000,000 arcs. Split it."))

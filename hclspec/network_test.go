@@ -1,6 +1,7 @@
 package hclspec_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/dmcpi/dmcpi/hclspec"
@@ -98,21 +99,24 @@ func defense(lines string) string {
 
 func TestMistakes(t *testing.T) {
 	for source, want := range map[string]string{
-		`network "n" {`:                               "syntax_error main:1:13",
-		`network "n" {}`:                              "empty_network main:1:1",
-		`netwrok "n" {}`:                              `unsupported_block main:1:1...Did you mean "network"?`,
-		oneArc + oneArc:                               "duplicate_definition main:4:1",
-		"network \"n\" {\narc \"a\" \"b\" {}\n}":      "missing_capacity main:2:1",
-		"network \"n\" {\narc \"a\" \"\" {}\n}":       "invalid_value main:2:9",
-		"network \"n\" {\ndynamic \"ark\" {}\n}":      `unsupported_block main:2:9...Did you mean "arc"?`,
-		defense(""):                                   "budget_or_goal main:4:1",
-		defense("budget = 1\ngoal = 1"):               "budget_or_goal main:9:1",
-		defense("budget = each.key"):                  "unknown_reference main:8:10...for_each",
-		defense("budget = 1\nfor_each = []"):          "empty_for_each main:9:12",
-		defense("budget = 1\nfor_each = [{}]"):        "invalid_value main:9:12",
-		defense("budget = 1\nfor_each = [1, 1]"):      "duplicate_definition main:9:12",
-		defense("goal = 1\nattacker {}\nattacker {}"): "duplicate_definition main:10:1",
-		defense("goal = 1\nattacker {\nstrategy = \"informed\"\nmargin = 1\n}"):                    "invalid_attacker main:11:1",
+		`network "n" {`:                          "syntax_error main:1:13",
+		`network "n" {}`:                         "empty_network main:1:1",
+		`netwrok "n" {}`:                         `unsupported_block main:1:1...Did you mean "network"?`,
+		oneArc + oneArc:                          "duplicate_definition main:4:1",
+		"network \"n\" {\narc \"a\" \"b\" {}\n}": "missing_capacity main:2:1",
+		"network \"n\" {\narc \"a\" \"\" {}\n}":  "invalid_value main:2:9",
+		"network \"n\" {\ndynamic \"ark\" {}\n}": `unsupported_block main:2:9...Did you mean "arc"?`,
+		strings.Replace(defense("goal = 1"), "targets", "target", 1):                                         "unsupported_argument main:7:3",
+		defense("for_each = {a = 1, b = -1}\ngoal = each.value"):                                             `invalid_number main:9:8...defense d["b"]`,
+		defense("goal = 1\ncheck \"c\" {\ncondition = self.outcome != \"circle\"\nerror_message = \"x\"\n}"): `invalid_value main:10:29...Did you mean "circles"?`,
+		defense(""):                                                             "budget_or_goal main:4:1",
+		defense("budget = 1\ngoal = 1"):                                         "budget_or_goal main:9:1",
+		defense("budget = each.key"):                                            "unknown_reference main:8:10...for_each",
+		defense("budget = 1\nfor_each = []"):                                    "empty_for_each main:9:12",
+		defense("budget = 1\nfor_each = [{}]"):                                  "invalid_value main:9:12",
+		defense("budget = 1\nfor_each = [1, 1]"):                                "duplicate_definition main:9:12",
+		defense("goal = 1\nattacker {}\nattacker {}"):                           "duplicate_definition main:10:1",
+		defense("goal = 1\nattacker {\nstrategy = \"informed\"\nmargin = 1\n}"): "invalid_attacker main:11:1",
 		defense("goal = 1\ncheck \"c\" {\ncondition = self.capcity < 1\nerror_message = \"x\"\n}"): `unknown_reference main:10:13...Did you mean "capacity"?`,
 		defense("goal = 1\ncheck \"c\" { condition = true }"):                                      "missing_argument main:9:13",
 	} {

@@ -76,8 +76,7 @@ func (l *loader) declareVariable(block *hcl.Block) *variable {
 		v.kind, v.optionals = l.variableType(attribute.Expr)
 	}
 	if attribute := content.Attributes["default"]; attribute != nil {
-		value, _ := l.value(attribute, nil)
-		v.given = &givenValue{value, attribute.Expr.Range(), "its default"}
+		v.given = &givenValue{l.constant(attribute), attribute.Expr.Range(), "its default"}
 		v.given.value = l.typedValue(v) // a wrong default is a mistake even when it is overridden
 	}
 	for _, validation := range content.Blocks {

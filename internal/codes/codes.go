@@ -35,6 +35,7 @@ const (
 const (
 	UnknownNode        = "unknown_node"
 	DuplicateNode      = "duplicate_node"
+	SimilarNodes       = "similar_nodes"
 	DuplicateArc       = "duplicate_arc"
 	FloorAboveCapacity = "floor_above_capacity"
 	MissingCapacity    = "missing_capacity"

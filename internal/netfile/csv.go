@@ -12,6 +12,8 @@ type table struct {
 	recordReader
 	// width is the number of named columns; written counts the header's empty last cells too.
 	width, written int
+	// kind is the column in which Gephi says whether an edge is directed.
+	kind int
 }
 
 func openCSV(source io.Reader, opts Options) (*File, error) {
@@ -20,6 +22,7 @@ func openCSV(source io.Reader, opts Options) (*File, error) {
 		return nil, err
 	}
 	t.width, t.written = usedWidth(t.row.Cells), len(t.row.Cells)
+	t.kind = slices.IndexFunc(t.row.Cells[:t.width], func(name string) bool { return Fold(name) == "type" })
 	file := &File{Columns: slices.Clone(t.row.Cells[:t.width]), From: NoColumn, To: NoColumn, Header: t.row.Start, read: t.readRows}
 	// Where the comma is the decimal separator, spreadsheets write other delimiters.
 	file.Numbers = Numbers{declared: opts.DecimalSeparator, assumePoint: t.delimiter == ','}
@@ -60,6 +63,7 @@ func (t *table) readRows(h Handler) error {
 			}
 			t.row.Cells = t.row.Cells[:t.width]
 		}
+		t.row.TwoWay = t.kind >= 0 && strings.EqualFold(t.row.Cells[t.kind], "undirected")
 		if err := h.Row(&t.row); err != nil {
 			return err
 		}

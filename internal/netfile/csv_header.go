@@ -16,6 +16,8 @@ type headerGuess struct {
 	line      int32
 	// wanted counts the cells that name a wanted column, and filled all that are not empty.
 	wanted, filled int
+	// overNumbers is set if the row below has a number.
+	overNumbers bool
 }
 
 func (g headerGuess) beats(other headerGuess) bool {
@@ -58,7 +60,7 @@ func (t *table) readHeader(wanted []string) error {
 		case err != nil:
 		case t.row.Start.Line >= best.line:
 			return nil
-		case best.wanted > 0 && looksLikeData(t.row.Cells, best.filled):
+		case best.wanted > 0 && best.looksLikeData(t.row.Cells):
 			return malformed(t.row.Start, t.row.Text,
 				"This row looks like data, but the header comes after it, on line %d. Move the header to the top.", best.line)
 		}
@@ -80,6 +82,7 @@ func (r *recordReader) skipBrokenTitle(err error, headerLine int32) bool {
 func guessHeader(sample *lineReader, delimiter byte, wanted []string) headerGuess {
 	best := headerGuess{delimiter: delimiter}
 	reader := recordReader{lineReader: sample, delimiter: delimiter}
+	previous := int32(0)
 	for range headerRows {
 		if err := reader.read(); err != nil {
 			if reader.skipBrokenTitle(err, headerRows) {
@@ -87,6 +90,10 @@ func guessHeader(sample *lineReader, delimiter byte, wanted []string) headerGues
 			}
 			break
 		}
+		if best.line == previous {
+			best.overNumbers = hasNumber(reader.row.Cells)
+		}
+		previous = reader.row.Start.Line
 		guess := headerGuess{delimiter: delimiter, line: reader.row.Start.Line, filled: countFilled(reader.row.Cells)}
 		var seen []string
 		for _, cell := range reader.row.Cells {
@@ -105,10 +112,18 @@ func guessHeader(sample *lineReader, delimiter byte, wanted []string) headerGues
 }
 
 // looksLikeData tells a row that a sort has moved above the header from a title.
-func looksLikeData(cells []string, headerWidth int) bool {
-	isNumber := func(cell string) bool { _, _, ok := plainNumber(cell); return ok }
-	filled := countFilled(cells)
-	return len(cells) >= headerWidth && (filled >= headerWidth || filled >= 3 && slices.ContainsFunc(cells, isNumber))
+func (g headerGuess) looksLikeData(cells []string) bool {
+	if len(cells) < g.filled || strings.HasPrefix(cells[0], "#") {
+		return false
+	}
+	if hasNumber(cells) {
+		return countFilled(cells) >= min(3, g.filled)
+	}
+	return !g.overNumbers && countFilled(cells) >= g.filled
+}
+
+func hasNumber(cells []string) bool {
+	return slices.ContainsFunc(cells, func(cell string) bool { _, _, ok := plainNumber(cell); return ok })
 }
 
 func countFilled(cells []string) int {

@@ -20,6 +20,7 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 		"semicolons":         "from;to;capacity\na;b c;10\nb c;d;5\n",
 		"sep line":           "sep=:\nfrom:to:capacity\na:b c:10\nb c:d:5\n",
 		"title":              "Links, as of May\n\nfrom,to,capacity\na,b c,10\nb c,d,5\n",
+		"wide titles":        "Report date,2024-01-01,by Bob\n# 1,2,3\nfrom,to,capacity\na,b c,10\nb c,d,5\n",
 		"padded title":       "Capacity;;\n;;\nfrom;to;capacity\na;b c;10\nb c;d;5\n",
 		"title with a quote": "\"Main\" links\nfrom,to,capacity\na,b c,10\nb c,d,5\n",
 		"empty rows":         "\nfrom,to,capacity\n\na,b c,10\n,,\n \nb c,d,5\n\n",
@@ -33,6 +34,10 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 
 func TestQuotedCells(t *testing.T) {
 	readAll(t, "from,to\n\"a,\"\"b\"\"\",\"two\n\nlines\"\n19\" rack,d\n", CSV, usual).expectRows(t, "a,\"b\"|two\n\nlines", "19\" rack|d")
+}
+
+func TestGephiSaysWhichEdgesAreUndirected(t *testing.T) {
+	readAll(t, "Source,Target,Type\na,b,Undirected\nb,c,Directed\n", CSV, usual).expectRows(t, "<>a|b|Undirected", "b|c|Directed")
 }
 
 func TestRowsThatCrossChunks(t *testing.T) {

@@ -18,10 +18,13 @@ type graphmlReader struct {
 	xmlReader
 	handler            Handler
 	edgeKeys, nodeKeys keySet
-	declared           map[string]bool
-	nodes              nodeReader
+	// declared holds every key, and is true for yEd's graphics.
+	declared map[string]bool
+	nodes    nodeReader
 	// waiting holds the edges that came before their nodes.
 	waiting []Row
+	// edgeDefault is that of the graph being read, which a nested one inherits.
+	edgeDefault string
 }
 
 // keySet is the attributes of one kind of element.
@@ -116,7 +119,7 @@ func (g *graphmlReader) readKey(key element) error {
 		return err
 	})
 	id, scope := key.attr("id"), cmp.Or(key.attr("for"), "all")
-	g.declared[id] = true
+	g.declared[id] = key.attr("yfiles.type") != ""
 	name := cmp.Or(textfile.Trim(key.attr("attr.name")), id)
 	if name == "" || key.attr("yfiles.type") != "" {
 		return err
@@ -164,7 +167,10 @@ func (g *graphmlReader) refuseMore(e element) error {
 
 // readGraph reads a graph. One nested in a node, as a group is in yEd, joins the same network.
 func (g *graphmlReader) readGraph(graph element) error {
-	edgeDefault := strings.ToLower(textfile.Trim(graph.attr("edgedefault")))
+	outer := g.edgeDefault
+	edgeDefault := cmp.Or(strings.ToLower(textfile.Trim(graph.attr("edgedefault"))), outer)
+	g.edgeDefault = edgeDefault
+	defer func() { g.edgeDefault = outer }()
 	if edgeDefault != "" && edgeDefault != "directed" && edgeDefault != "undirected" {
 		return malformed(graph.at, "", `The graph's edgedefault is %s. Make it "directed" or "undirected".`, suggest.Quote(edgeDefault))
 	}
@@ -201,12 +207,20 @@ func (g *graphmlReader) readData(keys *keySet, row *Row, graphics func(element) 
 		if e.Name.Local != "data" {
 			return g.readOther(e)
 		}
-		text, err := g.children(graphics)
-		text = textfile.Trim(text)
-		if column, ok := keys.columnOf[e.attr("key")]; ok {
+		markup := ""
+		text, err := g.children(func(inner element) error {
+			markup = "<" + inner.Name.Local + ">" // no number, should the import read it
+			return graphics(inner)
+		})
+		id, text := e.attr("key"), cmp.Or(textfile.Trim(text), markup)
+		isGraphics, declared := g.declared[id]
+		switch column, ok := keys.columnOf[id]; {
+		case ok && row.places[column] != row.Start && row.Cells[column] != text:
+			g.handler.Problem(malformed(e.at, "", "This is a second value for %s. Keep one.", suggest.Quote(keys.names[column])))
+		case ok:
 			row.Cells[column], row.places[column] = text, e.at
-		} else if text != "" && !g.declared[e.attr("key")] {
-			g.handler.Problem(malformed(e.at, "", "No <key> has the id %s, so this value would be lost. Declare it before the graph.", suggest.Quote(e.attr("key"))))
+		case text != "" && !isGraphics && (!declared || keys == &g.edgeKeys):
+			g.handler.Problem(malformed(e.at, "", "No <key> for this kind of element has the id %s, so this value would be lost. Declare one before the graph.", suggest.Quote(id)))
 		}
 		return err
 	})

@@ -44,6 +44,11 @@ func TestGraphMLAsToolsWriteIt(t *testing.T) {
 	}
 }
 
+func TestANestedGraphInheritsItsDirection(t *testing.T) {
+	readAll(t, `<graphml><key id="k" for="edge"/><graph edgedefault="undirected"><node id="a"/><node id="b"/>
+<node id="group"><graph><edge source="a" target="b"><data key="k"><v>1</v></data></edge></graph></node></graph></graphml>`, GraphML, Options{}).expectRows(t, "<>a|b||<v>")
+}
+
 func TestNodeKeyNamesNodes(t *testing.T) {
 	text := strings.Replace(oddGraphML, `<node id="g::2">`, `<node id="g::2"><data key="d1">inner</data>`, 1)
 	readAll(t, text, GraphML, Options{NodeKey: "Label"}).expectRows(t, "<>Paris, France|0|e|100|a & b", "<>Paris, France|0||7|", "Paris, France|inner|e|2.5|")
@@ -55,18 +60,20 @@ func inGraph(body string) string {
 
 func TestGraphMLFaults(t *testing.T) {
 	expectFaults(t, GraphML, Options{}, map[string]string{
-		"from,to\n":                                             "malformed_data 2: This is not GraphML",
-		"<graphml><graph>\n<node id='a'/>":                      "malformed_data 2: The file is not well-formed",
-		inGraph("<hyperedge/>"):                                 "unsupported_data 2: The file has a hyperedge",
-		inGraph("<node id='a'><locator/></node>"):               "unsupported_data 2: The file has a locator",
-		inGraph("</graph><graph>"):                              "unsupported_data 2: The file holds more than one graph",
-		inGraph("") + inGraph(""):                               "unsupported_data 2: The file holds more than one graph",
-		inGraph("<node id='a'/><node id='a'/>"):                 "duplicate_node 2: Another node has the id",
-		inGraph("<node id='a'/><edge source='a' target='b'/>"):  `malformed_data 2: The edge's target is "b"`,
-		inGraph("<node id='a'><data key='x'>1</data></node>"):   `malformed_data 2: No <key> has the id "x"`,
-		inGraph("<edge source='a' target='b' directed='yes'/>"): "malformed_data 2: The edge has directed=",
-		inGraph(strings.Repeat("<a>", 70000)):                   "limit_exceeded 2: Elements are nested",
-		"<!DOCTYPE x [<!ENTITY a 'b'>]>" + inGraph("&a;"):       "malformed_data 2: The file is not well-formed",
+		"from,to\n":                                                          "malformed_data 2: This is not GraphML",
+		"<graphml><graph>\n<node id='a'/>":                                   "malformed_data 2: The file is not well-formed",
+		inGraph("<hyperedge/>"):                                              "unsupported_data 2: The file has a hyperedge",
+		inGraph("<node id='a'><locator/></node>"):                            "unsupported_data 2: The file has a locator",
+		inGraph("</graph><graph>"):                                           "unsupported_data 2: The file holds more than one graph",
+		inGraph("") + inGraph(""):                                            "unsupported_data 2: The file holds more than one graph",
+		inGraph("<node id='a'/><node id='a'/>"):                              "duplicate_node 2: Another node has the id",
+		inGraph("<node id='a'/><edge source='a' target='b'/>"):               `malformed_data 2: The edge's target is "b"`,
+		inGraph("<node id='a'><data key='x'>1</data></node>"):                `malformed_data 2: No <key> for this kind`,
+		inGraph("<edge><data key='l'>1</data></edge>"):                       "malformed_data 2: No <key> for this kind",
+		inGraph("<node><data key='l'>1</data><data key='l'>2</data></node>"): "malformed_data 2: This is a second value",
+		inGraph("<edge source='a' target='b' directed='yes'/>"):              "malformed_data 2: The edge has directed=",
+		inGraph(strings.Repeat("<a>", 70000)):                                "limit_exceeded 2: Elements are nested",
+		"<!DOCTYPE x [<!ENTITY a 'b'>]>" + inGraph("&a;"):                    "malformed_data 2: The file is not well-formed",
 	})
 	expectFaults(t, GraphML, Options{NodeKey: "label"}, map[string]string{
 		inGraph("<node id='a'><data key='l'>x</data></node>\n<node id='b'><data key='l'>x </data></node>"): "duplicate_node 3: The node on line 2",

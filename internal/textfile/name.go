@@ -16,13 +16,21 @@ func Trim(text string) string {
 	return strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' })
 }
 
-// Name gives the one spelling of a name: trimmed, with its accents composed.
+// Name gives the one spelling of a name: trimmed, with ordinary spaces, and with
+// its accents composed.
 func Name(text string) string {
 	text = Trim(text)
 	for i := range len(text) {
 		if text[i] >= utf8.RuneSelf {
-			return norm.NFC.String(text)
+			return norm.NFC.String(strings.Map(plainSpace, text))
 		}
 	}
 	return text
+}
+
+func plainSpace(r rune) rune {
+	if unicode.Is(unicode.Zs, r) {
+		return ' '
+	}
+	return r
 }

@@ -63,7 +63,7 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestName(t *testing.T) {
-	if got := Name("\u00a0 Ko\u0308ln Süd\t\u200b"); got != "Köln Süd" {
+	if got := Name("\u00a0 Ko\u0308ln\u00a0Süd\t\u200b"); got != "Köln Süd" {
 		t.Errorf("got %q", got)
 	}
 }

@@ -21,7 +21,11 @@ type List struct {
 	omitted int
 	// worstOmitted gives the count its code and severity.
 	worstOmitted *hcl.Diagnostic
+	instance     string
 }
+
+// Within names the instance of a block that the next diagnostics are about, or none.
+func (l *List) Within(instance string) { l.instance = instance }
 
 type place struct {
 	at      hcl.Range
@@ -47,6 +51,11 @@ func (l *List) Add(diags ...*hcl.Diagnostic) bool {
 				l.details = map[place][]string{}
 			}
 			l.details[key] = append(seen, d.Detail)
+			if l.instance != "" {
+				noted := *d
+				noted.Detail += " This is for " + l.instance + "."
+				d = &noted
+			}
 			l.kept = append(l.kept, d)
 		}
 	}

@@ -160,6 +160,9 @@ func fromLibrary(fn function.Function, cost estimate) builtin {
 		if err := c.Charge(usage); err != nil {
 			return Failed, err
 		}
+		if args.fractions > 0 && cost != nil { // those that print or compare them all have a cost
+			c.args = narrowed(cty.TupleVal(c.args)).AsValueSlice()
+		}
 		value, err := fn.Call(c.args)
 		if crash, ok := errors.AsType[function.PanicError](err); ok {
 			return Failed, invalid("The function cannot take these arguments: %v.", crash.Value)

@@ -1,11 +1,17 @@
 package eval
 
 import (
+	"errors"
+	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/zclconf/go-cty/cty"
 	"github.com/zclconf/go-cty/cty/convert"
+
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/suggest"
 )
 
 // Convert gives a value a type.
@@ -36,6 +42,18 @@ func (v values) convert(value cty.Value, want cty.Type) (cty.Value, error) {
 	return convertByLibrary(value, want)
 }
 
+// within says which part of a value is wrong.
+func within(step string, err error) error {
+	fault, ok := errors.AsType[*Fault](err)
+	if !ok || fault.Code == codes.LimitExceeded {
+		return err
+	}
+	if rest, deeper := strings.CutPrefix(fault.Detail, "At ["); deeper {
+		return &Fault{fault.Code, fault.Summary, "At " + step + "[" + rest}
+	}
+	return &Fault{fault.Code, fault.Summary, "At " + step + ": " + fault.Detail}
+}
+
 func convertByLibrary(value cty.Value, want cty.Type) (cty.Value, error) {
 	converted, err := convert.Convert(value, want)
 	if err != nil {
@@ -45,11 +63,7 @@ func convertByLibrary(value cty.Value, want cty.Type) (cty.Value, error) {
 }
 
 func (v values) convertSequence(value cty.Value, want cty.Type) (cty.Value, error) {
-	steps := iterationSteps(value)
-	if want.IsSetType() {
-		steps += value.LengthInt() * setSteps
-	}
-	if err := v.Charge(Usage{Steps: steps}); err != nil {
+	if err := v.Charge(Usage{Steps: iterationSteps(value)}); err != nil {
 		return Failed, err
 	}
 	elements := value.AsValueSlice()
@@ -61,6 +75,11 @@ func (v values) convertSequence(value cty.Value, want cty.Type) (cty.Value, erro
 			elements[i], err = v.convert(element, want.TupleElementType(i))
 		}
 		if err != nil {
+			return Failed, within(fmt.Sprintf("[%d]", i), err)
+		}
+	}
+	if want.IsSetType() {
+		if _, err := v.readyForSet(elements); err != nil {
 			return Failed, err
 		}
 	}
@@ -86,7 +105,7 @@ func (v values) convertMapping(value cty.Value, want cty.Type) (cty.Value, error
 			members[name], err = v.convert(members[name], want.AttributeType(name))
 		}
 		if err != nil {
-			return Failed, err
+			return Failed, within("["+suggest.Quote(name)+"]", err)
 		}
 	}
 	if want.IsMapType() && areAlike(slices.Collect(maps.Values(members))) {

@@ -193,6 +193,7 @@ var rootHints = map[string]string{
 	"row":     "It exists only in an import's arc attributes, where and two_way.",
 	"self":    "It exists only in a check.",
 	"network": "It exists only in a defense.",
+	"path":    "A path is already relative to the file that it is written in, so leave it out.",
 	"local":   "Locals cannot be used here.",
 	"var":     "Variables cannot be used here.",
 }

@@ -29,7 +29,7 @@ func quantifier(decisive bool) builtin {
 // coalesce keeps the type of what it picks. Unified with a cell, a number would become text.
 func coalesce(c call) (cty.Value, error) {
 	for _, arg := range c.args {
-		if !arg.IsNull() && (arg.Type() != cty.String || arg.AsString() != "") {
+		if !isBlank(arg) {
 			return arg, nil
 		}
 	}
@@ -90,12 +90,12 @@ func index(c call) (cty.Value, error) {
 
 // distinct uses a hash table, where the library compares every pair.
 func distinct(c call) (cty.Value, error) {
-	w, err := c.weigh(c.args[0], setSteps)
-	if err != nil || w.unknown || c.args[0].LengthInt() == 0 {
+	elements := c.args[0].AsValueSlice()
+	if known, err := c.readyForSet(elements); !known || err != nil || len(elements) == 0 {
 		return c.args[0], err
 	}
 	seen := cty.NewValueSet(c.args[0].Type().ElementType())
-	return cty.ListVal(slices.DeleteFunc(c.args[0].AsValueSlice(), func(element cty.Value) bool {
+	return cty.ListVal(slices.DeleteFunc(elements, func(element cty.Value) bool {
 		repeated := seen.Has(element)
 		seen.Add(element)
 		return repeated

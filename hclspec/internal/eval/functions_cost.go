@@ -14,7 +14,7 @@ import (
 	"github.com/dmcpi/dmcpi/hclspec/internal/syntax"
 )
 
-// printSteps is for the library printing one number, which is slow.
+// printSteps is for the library printing or comparing one fraction, which is slow.
 const printSteps = 200
 
 // textOrEmpty lets an estimate pass over a bad argument, which the library then reports.
@@ -123,17 +123,25 @@ func (c call) compileRegex(pattern, text string) (*regexp.Regexp, error) {
 	return regexp.Compile(pattern)
 }
 
+// compileRepeated is for finding every match. Each search may scan all that is left.
+func (c call) compileRepeated(pattern, text string) (*regexp.Regexp, error) {
+	if err := c.Charge(Usage{Steps: product(len(text), len(text)) / 16}); err != nil {
+		return nil, err
+	}
+	return c.compileRegex(pattern, text)
+}
+
 func regexCost(c call, _ weight) (Usage, error) {
 	_, err := c.compileRegex(c.textOrEmpty(0), c.textOrEmpty(1))
 	return Usage{}, err
 }
 
 func regexAllCost(c call, _ weight) (Usage, error) {
-	pattern, err := c.compileRegex(c.textOrEmpty(0), c.textOrEmpty(1))
+	pattern, err := c.compileRepeated(c.textOrEmpty(0), c.textOrEmpty(1))
 	if err != nil {
 		return Usage{}, err
 	}
-	return Usage{Values: product(len(pattern.FindAllStringIndex(c.textOrEmpty(1), maxValues+1)), 1+pattern.NumSubexp())}, nil
+	return Usage{Values: product(len(pattern.FindAllStringIndex(c.textOrEmpty(1), -1)), 1+pattern.NumSubexp())}, nil
 }
 
 // replace takes a search text between slashes as a regular expression, as Terraform does.
@@ -145,14 +153,11 @@ func replace(c call) (cty.Value, error) {
 		}
 		return stdlib.Replace(c.args[0], c.args[1], c.args[2])
 	}
-	pattern, err := c.compileRegex(search[1:len(search)-1], text)
+	pattern, err := c.compileRepeated(search[1:len(search)-1], text)
 	if err != nil {
 		return Failed, err
 	}
-	matches := len(pattern.FindAllStringIndex(text, maxValues))
-	if matches == maxValues {
-		matches = len(text)
-	}
+	matches := len(pattern.FindAllStringIndex(text, -1))
 	if err := c.Charge(Usage{TextBytes: product(len(text), 1+strings.Count(replacement, "$")) + product(matches, len(replacement))}); err != nil {
 		return Failed, err
 	}
@@ -160,7 +165,14 @@ func replace(c call) (cty.Value, error) {
 }
 
 func setOperationCost(c call, args weight) (Usage, error) {
-	return Usage{Steps: product(args.values, setSteps*len(c.args)) + product(len(c.args), len(c.args))}, nil
+	var all []cty.Value
+	for _, arg := range c.args {
+		if !arg.IsNull() {
+			all = append(all, arg.AsValueSlice()...)
+		}
+	}
+	_, err := c.readyForSet(all)
+	return Usage{Steps: product(args.values, setSteps*len(c.args)) + product(len(c.args), len(c.args))}, err
 }
 
 func setProductCost(c call, args weight) (Usage, error) {
@@ -171,7 +183,7 @@ func setProductCost(c call, args weight) (Usage, error) {
 		}
 		combinations = product(combinations, arg.LengthInt())
 		if arg.Type().IsSetType() {
-			stepsEach = 10 * setSteps * len(c.args)
+			stepsEach = 50 * setSteps * len(c.args)
 			continue
 		}
 		var err error // the library is quadratic in the length of a tuple
@@ -196,13 +208,6 @@ func jsonDecodeCost(c call, args weight) (Usage, error) {
 	return Usage{Values: size.Values, Steps: product(args.textBytes, size.Depth)/8 + 20*size.Values}, nil
 }
 
-func jsonEncodeCost(c call, args weight) (Usage, error) {
-	numbers := 0
-	err := cty.Walk(c.args[0], func(_ cty.Path, value cty.Value) (bool, error) {
-		if value.Type() == cty.Number {
-			numbers++
-		}
-		return true, nil
-	})
-	return Usage{TextBytes: args.textBytes + args.values, Steps: numbers * printSteps}, err
+func jsonEncodeCost(_ call, args weight) (Usage, error) {
+	return Usage{TextBytes: args.textBytes + args.values, Steps: 10*args.values + printSteps*args.fractions}, nil
 }

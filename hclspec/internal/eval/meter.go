@@ -97,8 +97,8 @@ func product(a, b int) int {
 // weight is the size of a value written out in full. It can be vast for a value
 // that shares its parts, and the library walks such values without a limit.
 type weight struct {
-	values, textBytes int
-	unknown           bool
+	values, textBytes, fractions int
+	unknown                      bool
 }
 
 // weigh walks a value, and charges stepsEach for each of its parts.
@@ -112,6 +112,8 @@ func (m *Meter) weigh(value cty.Value, stepsEach int) (weight, error) {
 		case !value.IsKnown():
 			w.unknown = true
 		case value.IsNull():
+		case isFraction(value):
+			w.fractions++
 		case kind == cty.String:
 			w.textBytes += len(value.AsString())
 			steps += len(value.AsString()) / 256
@@ -143,8 +145,12 @@ func (m *Meter) weigh(value cty.Value, stepsEach int) (weight, error) {
 // iterationSteps is the cost of going through a collection once.
 func iterationSteps(collection cty.Value) int {
 	switch {
-	case collection.Type().IsSetType():
+	case collection.Type().IsSetType() && collection.Type().ElementType() == cty.String:
 		return collection.LengthInt() * setSteps
+	case collection.Type().IsSetType() && collection.Type().ElementType().IsPrimitiveType():
+		return collection.LengthInt() * 5 * setSteps
+	case collection.Type().IsSetType():
+		return collection.LengthInt() * 50 * setSteps // sorting hashes both sides of every comparison
 	case isMapping(collection):
 		return collection.LengthInt() * 4 // its keys are sorted
 	}

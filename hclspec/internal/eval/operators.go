@@ -3,6 +3,7 @@ package eval
 import (
 	"math"
 	"math/big"
+	"strconv"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
@@ -90,10 +91,12 @@ func (c *compiler) equality(node *hclsyntax.BinaryOpExpr) hclsyntax.Expression {
 		if a.Type() != cty.String {
 			a, b = b, a
 		}
-		if c.cells == nil && !warned && a.Type() == cty.String && b.Type() == cty.Number && !a.IsNull() && syntax.CheckNumber(a.AsString()) == nil {
-			warned = true
-			diags = append(diags, diag.Warning(codes.MixedComparison, node.Range(), "Text compared with a number",
-				"The text %s never equals a number. Convert it with tonumber().", suggest.Quote(a.AsString())))
+		if c.cells == nil && !warned && a.Type() == cty.String && (b.Type() == cty.Number || b.Type() == cty.Bool) && !a.IsNull() {
+			if _, err := c.convert(a, b.Type()); err == nil {
+				warned = true
+				diags = append(diags, diag.Warning(codes.MixedComparison, node.Range(), "Text compared with a "+b.Type().FriendlyName(),
+					"The text %s never equals a %s. Convert it with to%[2]s().", suggest.Quote(a.AsString()), b.Type().FriendlyName()))
+			}
 		}
 		return cty.BoolVal(same == (node.Op == hclsyntax.OpEqual)), diags
 	})
@@ -123,6 +126,7 @@ func arithmetic(op *hclsyntax.Operation, a, b *big.Float) (cty.Value, error) {
 	if b.Sign() == 0 && (op == hclsyntax.OpDivide || op == hclsyntax.OpModulo) {
 		return Failed, &Fault{codes.DivisionByZero, "Division by zero", "The divisor is 0. Test for that first, as in b == 0 ? 0 : a / b."}
 	}
+	a, b = widened(a), widened(b)
 	result := new(big.Float).SetPrec(precision)
 	switch op {
 	case hclsyntax.OpAdd:
@@ -171,5 +175,9 @@ func checkedFloat(x float64) (cty.Value, error) {
 	if math.IsNaN(x) {
 		return Failed, &Fault{codes.InvalidNumber, "Invalid number", "The result is not a real number. Check the arguments."}
 	}
-	return checked(big.NewFloat(x))
+	if math.IsInf(x, 0) || x == math.Trunc(x) && math.Abs(x) < 1e18 {
+		return checked(big.NewFloat(x))
+	}
+	// The last digits are rounding error, which would make log(1000, 10) less than 3.
+	return checked(cty.MustParseNumberVal(strconv.FormatFloat(x, 'g', 15, 64)).AsBigFloat())
 }

@@ -16,6 +16,8 @@ type Cells interface {
 	// Number returns a number in plain form, with a point and no grouping.
 	Number(text string) (string, error)
 	Bool(text string) (bool, error)
+	// Differ is told of two texts that were compared and are not the same.
+	Differ(a, b string)
 	// HoldsAmounts reports whether a node is a cell that names no node of the network.
 	HoldsAmounts(node hclsyntax.Expression) bool
 }
@@ -30,6 +32,10 @@ func isMapping(value cty.Value) bool { return value.Type().IsMapType() || value.
 
 func isSequence(value cty.Value) bool {
 	return value.Type().IsListType() || value.Type().IsTupleType() || value.Type().IsSetType()
+}
+
+func isBlank(value cty.Value) bool {
+	return value.IsNull() || value.Type() == cty.String && value.AsString() == ""
 }
 
 // Describe names a value, or its kind, for a message.
@@ -137,8 +143,11 @@ func (v values) equal(a, b cty.Value) (bool, error) {
 	}
 	switch loose := v.cells != nil && a.Type() == cty.String; {
 	case a.IsNull() || b.IsNull():
-		return a.IsNull() && b.IsNull(), nil
+		return a.IsNull() && b.IsNull() || v.cells != nil && isBlank(a) && isBlank(b), nil // an empty cell is null, and ""
 	case a.Type() == cty.String && b.Type() == cty.String:
+		if loose && a.AsString() != b.AsString() {
+			v.cells.Differ(a.AsString(), b.AsString())
+		}
 		return a.AsString() == b.AsString(), v.Charge(Usage{Steps: len(a.AsString()) / 1024})
 	case b.Type() == cty.Number && (loose || a.Type() == cty.Number):
 		number, err := v.number(a)

@@ -21,7 +21,8 @@ type cells struct {
 	// ends holds the columns that name nodes.
 	ends []int
 	// refused is the last text that could not be read.
-	refused *cellFault
+	refused  *cellFault
+	caseSlip *caseSlip
 }
 
 // cellFault is text that does not stand for what was wanted of it.
@@ -40,6 +41,10 @@ func (c *cells) refuse(code, text, reason string) error {
 
 // Number returns a number in plain form.
 func (c *cells) Number(text string) (string, error) {
+	// Text that the configuration made, as with format(), has a point whatever the file has.
+	if syntax.CheckNumber(text) == nil && !c.isFromFile(text) {
+		return text, nil
+	}
 	plain, err := c.numbers.Plain(text)
 	switch {
 	case errors.Is(err, netfile.ErrAmbiguous):
@@ -51,6 +56,23 @@ func (c *cells) Number(text string) (string, error) {
 		return "", c.refuse(codes.InvalidNumber, text, "is out of range. "+syntax.NumberRule)
 	}
 	return plain, nil
+}
+
+func (c *cells) isFromFile(text string) bool {
+	return slices.ContainsFunc(c.row.Cells, func(cell string) bool { return strings.Contains(cell, text) })
+}
+
+// Differ is told of two texts that were compared and are not the same.
+func (c *cells) Differ(a, b string) {
+	if c.caseSlip == nil && strings.EqualFold(a, b) {
+		c.caseSlip = &caseSlip{a, b, c.row.Start}
+	}
+}
+
+// caseSlip is a comparison that failed on letter case alone.
+type caseSlip struct {
+	a, b string
+	at   netfile.Position
 }
 
 // Bool reads the ways that spreadsheets and exports write yes and no.
@@ -68,6 +90,14 @@ func (c *cells) Bool(text string) (bool, error) {
 func (c *cells) HoldsAmounts(node hclsyntax.Expression) bool {
 	reference := c.referenceAt(node)
 	return reference != nil && !slices.Contains(c.ends, reference.column)
+}
+
+// columnOf returns the column that a node is one cell of, or NoColumn.
+func (c *cells) columnOf(node hclsyntax.Expression) int {
+	if reference := c.referenceAt(node); reference != nil {
+		return reference.column
+	}
+	return netfile.NoColumn
 }
 
 // referenceAt returns the reference that a node is the whole of, if there is one.

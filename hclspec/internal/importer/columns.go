@@ -2,7 +2,6 @@ package importer
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/hashicorp/hcl/v2"
 
@@ -28,28 +27,26 @@ func (im *Import) bindColumns(f *fields, file *netfile.File) bool {
 		b.folded = append(b.folded, netfile.Fold(name))
 	}
 	for _, reference := range f.cells.references {
-		if reference.column = b.find(reference.name, reference.at); reference.column == netfile.NoColumn && !reference.optional {
+		if reference.column = b.find(reference.name, reference.at, true); reference.column == netfile.NoColumn && !reference.optional {
 			b.missing(reference.at, reference.name, "")
 		}
 	}
+	broken := false
 	for _, field := range f.all() {
-		if field.formula == nil {
+		if broken = broken || field.broken; !field.isGiven() {
 			b.bindImplicit(field)
-		} else if reference := f.cells.referenceAt(field.formula.program.Source); reference != nil {
-			field.column = reference.column
+		} else if !field.broken {
+			field.column = f.cells.columnOf(field.formula.program.Source)
 		}
 	}
 	f.cells.ends = []int{f.from.column, f.to.column}
 	if capacity := &f.numbers[graph.Capacity]; !capacity.isGiven() && !im.Defaults.HasCapacity() {
 		b.missing(im.Range, "capacity", " Say where it comes from, as in capacity = row.mbps, or give one in a defaults block.")
 	}
-	if im.Report.Errors() > before {
+	if broken || im.Report.Errors() > before {
 		return false
 	}
-	for i := range f.numbers {
-		b.warnOfNearMiss(&f.numbers[i])
-	}
-	b.warnOfNearMiss(&f.twoWay)
+	b.warnOfNearMisses(f)
 	for _, field := range f.all() {
 		if field.formula != nil && field.column == netfile.NoColumn {
 			im.prepare(field)
@@ -58,12 +55,13 @@ func (im *Import) bindColumns(f *fields, file *netfile.File) bool {
 	return im.Report.Errors() == before
 }
 
-// find prefers a column's exact name, for a file in which two fold to the same.
-func (b *columnBinder) find(name string, at hcl.Range) int {
+// find lets a name that the user wrote pick, by its exact spelling, between two
+// columns that fold to the same.
+func (b *columnBinder) find(name string, at hcl.Range, written bool) int {
 	var exact, alike []int
 	folded := netfile.Fold(name)
 	for i, column := range b.file.Columns {
-		if column == name && name != "" {
+		if column == name && name != "" && written {
 			exact = append(exact, i)
 		}
 		if b.folded[i] == folded && folded != "" {
@@ -100,29 +98,10 @@ func (b *columnBinder) bindImplicit(f *field) {
 	}
 	for _, name := range f.implicitColumns() {
 		if f.column == netfile.NoColumn {
-			f.column = b.find(name, b.Range)
+			f.column = b.find(name, b.Range, false)
 		}
 	}
 	if _, isEnd := endColumns[f.name]; isEnd && f.column == netfile.NoColumn {
 		b.missing(b.Range, f.name, " Say which holds this end of each arc, as in "+f.name+" = row.site.")
-	}
-}
-
-// warnOfNearMiss catches a column such as min_capcity, whose values would be
-// passed over for a default.
-func (b *columnBinder) warnOfNearMiss(f *field) {
-	const shortestAbbreviation = 6
-	wanted := netfile.Fold(f.name)
-	for i, folded := range b.folded {
-		if f.isGiven() || b.used[i] {
-			continue
-		}
-		_, near := suggest.Nearest(wanted, []string{folded})
-		if near || strings.HasPrefix(folded, wanted) || len(folded) >= shortestAbbreviation && strings.HasPrefix(wanted, folded) {
-			b.Report.Add(diag.Warning(codes.UnusedColumn, b.FileRange, "Column not used",
-				"%s has a column %s, which looks like %s but is not read, so every arc gets the default. "+
-					"Rename the column or set %s = row[%s]; if it means something else, set %s = null.",
-				b.Filename, suggest.Quote(b.file.Columns[i]), f.name, f.name, suggest.Quote(b.file.Columns[i]), f.name))
-		}
 	}
 }

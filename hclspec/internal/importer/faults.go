@@ -122,6 +122,10 @@ func (r *rowReader) summarise(wholeFile bool) {
 		r.Report.Add(diag.Error(r.firstCode, r.FileRange, "More bad rows",
 			"%s has %d bad rows, of which the first %d are shown.", r.Filename, r.badRows, exampleRows))
 	}
+	if slip := r.cells.caseSlip; slip != nil {
+		r.Report.Add(diag.Warning(codes.MixedComparison, graph.RangeIn(r.Filename, slip.at), "Texts differ only in case",
+			"For this row, the import compares %s with %s, which are not equal. Compare lower() of the cell, or correct it.", suggest.Quote(slip.a), suggest.Quote(slip.b)))
+	}
 	if r.selfLoops > 0 {
 		r.Report.Add(diag.Warning(codes.SelfLoop, graph.RangeIn(r.Filename, r.firstLoop), "Self-loops skipped",
 			`This row joins %s to itself, which gets an attacker nowhere. Rows skipped for that reason: %d. To drop them with no warning, use where.`,

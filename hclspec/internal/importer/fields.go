@@ -5,6 +5,7 @@ import (
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
 
 	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
 	"github.com/dmcpi/dmcpi/hclspec/internal/eval"
@@ -23,9 +24,11 @@ type field struct {
 	quick   shortcut
 	// constant is set if the value is the same for every row.
 	constant *scalar
+	// broken is set once a mistake in its expression has been reported.
+	broken bool
 }
 
-func (f *field) isGiven() bool { return f.column != netfile.NoColumn || f.formula != nil }
+func (f *field) isGiven() bool { return f.column != netfile.NoColumn || f.formula != nil || f.broken }
 
 type fields struct {
 	from, to, name, where, twoWay field
@@ -51,8 +54,8 @@ type reference struct {
 	column   int
 }
 
-func (im *Import) compileFields(c *cells) (*fields, bool) {
-	f, ok := &fields{cells: c}, true
+func (im *Import) compileFields(c *cells) *fields {
+	f := &fields{cells: c}
 	for i, field := range f.all() {
 		field.name, field.column = RowAttributes[i], netfile.NoColumn
 		attribute := im.Attributes[field.name]
@@ -60,16 +63,15 @@ func (im *Import) compileFields(c *cells) (*fields, bool) {
 			continue
 		}
 		program, diags := im.Evaluator.CompileForCells(attribute.Expr, c)
-		if !im.Report.Add(diags...) {
-			ok = false
+		if field.broken = !im.Report.Add(diags...); field.broken {
 			continue
 		}
 		references, found := im.findReferences(program)
 		c.references = append(c.references, references...)
 		field.formula = im.newFormula(program, c)
-		ok = ok && found && field.formula != nil
+		field.broken = !found || field.formula == nil
 	}
-	return f, ok
+	return f
 }
 
 // findReferences lists the cells that a program reads. Each must be named before any row is.
@@ -123,23 +125,51 @@ func (f *field) implicitColumns() []string {
 }
 
 // wantedColumns returns the folded names of the columns that the import may read.
+// Only those that it surely reads as numbers may show how the file writes them.
 func (f *fields) wantedColumns() (text, numbers []string) {
+	for _, reference := range f.cells.references {
+		text = append(text, netfile.Fold(reference.name))
+	}
 	for _, field := range f.all() {
-		var names []string
-		if field.formula == nil {
-			names = field.implicitColumns()
-		} else {
-			for _, reference := range field.formula.references {
-				names = append(names, reference.name)
-			}
-		}
-		for _, name := range names {
-			if field == &f.from || field == &f.to || field == &f.name {
+		isNumber := slices.Contains(graph.AttributeNames[:], field.name)
+		switch {
+		case field.formula != nil:
+			numbers = append(numbers, f.cells.numberColumns(field.formula.program.Source, isNumber)...)
+		case isNumber:
+			numbers = append(numbers, netfile.Fold(field.name))
+		default:
+			for _, name := range field.implicitColumns() {
 				text = append(text, netfile.Fold(name))
-			} else {
-				numbers = append(numbers, netfile.Fold(name))
 			}
 		}
 	}
 	return text, numbers
+}
+
+// numberColumns lists the cells in an expression whose values go straight into arithmetic.
+func (c *cells) numberColumns(expr hclsyntax.Expression, isNumber bool) []string {
+	if reference := c.referenceAt(expr); reference != nil && isNumber {
+		return []string{netfile.Fold(reference.name)}
+	}
+	var parts []hclsyntax.Expression
+	switch node := expr.(type) {
+	case *hclsyntax.ParenthesesExpr:
+		parts = append(parts, node.Expression)
+	case *hclsyntax.TemplateWrapExpr:
+		parts = append(parts, node.Wrapped)
+	case *hclsyntax.ConditionalExpr:
+		return slices.Concat(c.numberColumns(node.Condition, false), c.numberColumns(node.TrueResult, isNumber), c.numberColumns(node.FalseResult, isNumber))
+	case *hclsyntax.UnaryOpExpr:
+		parts, isNumber = append(parts, node.Val), node.Op == hclsyntax.OpNegate
+	case *hclsyntax.BinaryOpExpr:
+		parts, isNumber = append(parts, node.LHS, node.RHS), node.Op.Type == cty.Number || eval.Orders[node.Op] != nil
+	case *hclsyntax.FunctionCallExpr:
+		takesNumbers := slices.Contains([]string{"abs", "ceil", "floor", "log", "max", "min", "pow", "tonumber"}, node.Name)
+		parts, isNumber = node.Args, takesNumbers || isNumber && (node.Name == "coalesce" || node.Name == "try")
+	}
+	var names []string
+	for _, part := range parts {
+		names = append(names, c.numberColumns(part, isNumber)...)
+	}
+	return names
 }

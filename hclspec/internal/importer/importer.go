@@ -46,11 +46,8 @@ type Import struct {
 // Run adds the file's nodes and arcs to g, and its faults to the report. It returns
 // false if nodes may be missing, so that a name that is not found proves nothing.
 func (im *Import) Run(ctx context.Context, g *graph.Graph) bool {
-	cells := &cells{}
-	fields, ok := im.compileFields(cells)
-	if !ok {
-		return false
-	}
+	cells := &cells{row: &netfile.Row{}}
+	fields := im.compileFields(cells)
 	source, err := im.Store.Open(im.Filename)
 	if err != nil {
 		return im.fail(err)

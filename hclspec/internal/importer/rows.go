@@ -52,11 +52,7 @@ func (r *rowReader) addRow(row *netfile.Row) error {
 // shareRead goes by the rows early on, since reading runs ahead of them, and by
 // the bytes later, since decoding changes their number.
 func (r *rowReader) shareRead() float64 {
-	read := r.input.count - 1<<20
-	if r.cells.row != nil {
-		read = max(read, r.cells.row.Start.Byte)
-	}
-	return min(1, float64(max(1, read))/float64(r.size))
+	return min(1, float64(max(1, r.cells.row.Start.Byte, r.input.count-1<<20))/float64(r.size))
 }
 
 // flush expects the rest of the file to give arcs at the rate seen so far.

@@ -50,6 +50,8 @@ func scalarOf(value cty.Value) scalar {
 	return scalar{}
 }
 
+func (s scalar) isBlank() bool { return s.kind == isNull || s.kind == isText && s.text == "" }
+
 func boolScalar(truth bool) scalar { return scalar{kind: isBool, truth: truth} }
 
 func numberScalar(number wide) scalar {
@@ -77,9 +79,9 @@ func (c *cells) asBool(s scalar) (truth, ok bool) {
 // shortcutFor has cells, arithmetic, comparisons, logic and coalesce() of its own,
 // and remembers what cty makes of any other part.
 func (im *Import) shortcutFor(expr hclsyntax.Expression, c *cells) shortcut {
-	if reference := c.referenceAt(expr); reference != nil && reference.column != netfile.NoColumn {
+	if column := c.columnOf(expr); column != netfile.NoColumn {
 		return func() scalar {
-			if cell := c.row.Cells[reference.column]; cell != "" {
+			if cell := c.row.Cells[column]; cell != "" {
 				return scalar{kind: isText, text: cell}
 			}
 			return scalar{kind: isNull}
@@ -198,9 +200,13 @@ func (c *cells) equal(a, b scalar, twoCells bool) scalar {
 	case a.kind == gaveUp || b.kind == gaveUp:
 		return scalar{}
 	case a.kind == isNull || b.kind == isNull:
-		return boolScalar(a.kind == b.kind)
+		return boolScalar(a.isBlank() && b.isBlank())
 	case a.kind == isText && b.kind == isText && !twoCells:
-		return boolScalar(a.text == b.text || norm.NFC.String(a.text) == norm.NFC.String(b.text))
+		same := a.text == b.text || norm.NFC.String(a.text) == norm.NFC.String(b.text)
+		if !same {
+			c.Differ(a.text, b.text)
+		}
+		return boolScalar(same)
 	}
 	x, okX := c.asNumber(a)
 	y, okY := c.asNumber(b)
@@ -226,7 +232,7 @@ func coalesce(args []shortcut) shortcut {
 			switch value := arg(); {
 			case value.kind == gaveUp:
 				return value
-			case first.kind == gaveUp && value.kind != isNull && (value.kind != isText || value.text != ""):
+			case first.kind == gaveUp && !value.isBlank():
 				first = value
 			}
 		}

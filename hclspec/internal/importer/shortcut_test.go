@@ -39,7 +39,7 @@ func (g generator) condition(depth int) string {
 		return fmt.Sprintf("(%s %s !%s)", g.condition(depth-1), g.pick("&&", "||"), g.condition(depth-1))
 	}
 	if g.IntN(5) == 0 {
-		return fmt.Sprintf("(row.a %s %s)", g.pick("==", "!="), g.pick("null", "true", `"up"`, `"2"`, "row.b"))
+		return fmt.Sprintf("(row.a %s %s)", g.pick("==", "!="), g.pick("null", "true", `"up"`, `""`, `"2"`, "row.b"))
 	}
 	return fmt.Sprintf("(%s %s %s)", g.number(depth), g.pick("==", "!=", "<", "<=", ">", ">="), g.number(depth))
 }
@@ -72,10 +72,10 @@ func TestShortcutsAgreeWithCty(t *testing.T) {
 		}
 		file.From, file.To = 2, 2
 		im := &Import{Attributes: hcl.Attributes{"length": {Expr: expr}}, Evaluator: eval.New(t.Context(), nil), Report: &diag.List{}}
-		c := &cells{numbers: &file.Numbers}
-		f, ok := im.compileFields(c)
+		c := &cells{row: &netfile.Row{}, numbers: &file.Numbers}
+		f := im.compileFields(c)
 		length := &f.numbers[len(f.numbers)-1]
-		if !ok || !im.bindColumns(f, file) || length.quick == nil {
+		if !im.bindColumns(f, file) || length.quick == nil {
 			continue // a constant or a plain cell
 		}
 		for range 20 {

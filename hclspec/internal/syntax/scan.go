@@ -11,6 +11,8 @@ const (
 	// MaxDepth bounds the nesting of source text and of values.
 	MaxDepth     = 200
 	maxOperators = 10_000
+	// The parser is quadratic in the pieces of a template: its lines, and its $ and % signs.
+	maxTemplatePieces = 10_000
 )
 
 func tooDeep(at hcl.Range) *hcl.Diagnostic {
@@ -24,6 +26,7 @@ type bracket struct {
 	lines bool
 	// operators counts those of the current item, and most those of the largest item.
 	operators, most int
+	pieces          int
 }
 
 // directiveEnd closes a template's if or for, which have no token of their own.
@@ -41,6 +44,8 @@ type tokenScan struct {
 	open []bracket
 	// operators is the sum over open.
 	operators int
+	// pairs counts the pairs of pieces in each template so far.
+	pairs int
 }
 
 // scanTokens takes the lexer's results. Its diagnostics are left to the parser, which repeats them.
@@ -57,6 +62,9 @@ func scanTokens(tokens hclsyntax.Tokens, _ hcl.Diagnostics) hcl.Diagnostics {
 		if len(s.open)-1 > MaxDepth {
 			return append(faults, tooDeep(token.Range))
 		}
+		if s.pairs > maxTemplatePieces*maxTemplatePieces/2+100*i {
+			return append(faults, diag.Limit(token.Range, "This text has more than the limit of about 10,000 lines. Put it in a file, and read that with file() or an import block."))
+		}
 		if s.operators > maxOperators {
 			return append(faults, diag.Limit(token.Range, "This expression has more than the limit of 10,000 operators. Split it into locals, or use sum()."))
 		}
@@ -69,6 +77,9 @@ func (s *tokenScan) step(token hclsyntax.Token, rest hclsyntax.Tokens) {
 	switch token.Type {
 	case top.closer:
 		s.close()
+	case hclsyntax.TokenStringLit, hclsyntax.TokenQuotedLit:
+		top.pieces++
+		s.pairs += top.pieces
 	case hclsyntax.TokenComma:
 		s.endItem()
 	case hclsyntax.TokenNewline, hclsyntax.TokenComment:

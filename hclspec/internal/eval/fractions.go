@@ -1,0 +1,59 @@
+package eval
+
+import (
+	"math/big"
+	"strconv"
+
+	"github.com/zclconf/go-cty/cty"
+)
+
+// The library prints and compares a fraction of 512 bits slowly, and to 150 digits.
+// So fractions are narrowed to a float64 for it, and widened again for arithmetic.
+
+func isFraction(value cty.Value) bool {
+	return value.Type() == cty.Number && value.IsKnown() && !value.IsNull() && !value.AsBigFloat().IsInt()
+}
+
+func narrowed(value cty.Value) cty.Value {
+	value, _ = cty.Transform(value, func(_ cty.Path, part cty.Value) (cty.Value, error) {
+		if isFraction(part) {
+			rounded, _ := part.AsBigFloat().Float64()
+			return cty.NumberFloatVal(rounded), nil
+		}
+		return part, nil
+	})
+	return value
+}
+
+// widened reads a narrowed fraction as the decimal that it stands for.
+func widened(x *big.Float) *big.Float {
+	if x.Prec() >= precision || x.IsInt() {
+		return x
+	}
+	rounded, _ := x.Float64()
+	return cty.MustParseNumberVal(strconv.FormatFloat(rounded, 'g', -1, 64)).AsBigFloat()
+}
+
+// readyForSet narrows elements, and charges for adding them to a set. The library
+// hashes only a number's first ten digits, and compares all that share them.
+func (m *Meter) readyForSet(elements []cty.Value) (known bool, err error) {
+	sharing := map[int]int{}
+	for i, element := range elements {
+		w, err := m.weigh(element, setSteps)
+		if err != nil || w.unknown {
+			return false, err
+		}
+		if w.fractions > 0 {
+			elements[i] = narrowed(element)
+		}
+		if element.Type() == cty.String {
+			continue
+		}
+		hash := elements[i].Hash()
+		if err := m.Charge(Usage{Steps: product(1+sharing[hash], 10*w.values+printSteps*w.fractions)}); err != nil {
+			return false, err
+		}
+		sharing[hash]++
+	}
+	return true, nil
+}

@@ -1,0 +1,57 @@
+package importer
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/netfile"
+	"github.com/dmcpi/dmcpi/internal/suggest"
+)
+
+// warnOfNearMisses catches a column such as min_capcity, whose values would be
+// passed over for a default, and a slip in a name that try() would hide.
+func (b *columnBinder) warnOfNearMisses(f *fields) {
+	var unread []string
+	for i, column := range b.file.Columns {
+		if b.used[i] || column == "" {
+			continue
+		}
+		unread = append(unread, column)
+		candidates := []*field{&f.twoWay}
+		for j := range f.numbers {
+			candidates = append(candidates, &f.numbers[j])
+		}
+		if j := slices.IndexFunc(candidates, func(c *field) bool { return !c.isGiven() && resembles(b.folded[i], c.name) }); j >= 0 {
+			b.Report.Add(diag.Warning(codes.UnusedColumn, b.FileRange, "Column not used",
+				"%s has a column %s, which looks like %s but is not read, so every arc gets the default. "+
+					"Rename the column or set %[3]s = row[%[2]s]; if it means something else, set %[3]s = null.",
+				b.Filename, suggest.Quote(column), candidates[j].name))
+		}
+	}
+	for _, reference := range f.cells.references {
+		if near, ok := suggest.Nearest(reference.name, unread); ok && reference.column == netfile.NoColumn {
+			b.Report.Add(diag.Warning(codes.UnusedColumn, reference.at, "Column not used",
+				"%s has no column %s, so every row gets the fallback. Did you mean %s?", b.Filename, suggest.Quote(reference.name), suggest.Quote(near)))
+		}
+	}
+}
+
+// resembles reports whether a folded column name was probably meant for an attribute.
+func resembles(column, attribute string) bool {
+	const shortestAbbreviation = 6
+	has := func(part string) bool { return strings.Contains(column, part) }
+	isFloor := has("min") && has("cap") || column == "floor"
+	switch {
+	case attribute == "min_capacity" && (isFloor || has("max") || !strings.HasPrefix(column, "m")):
+		return isFloor
+	case attribute == "capacity" && has("capacity"):
+		return !isFloor
+	case attribute == "two_way" && (has("bidirectional") || has("undirected")):
+		return true
+	}
+	wanted := netfile.Fold(attribute)
+	_, near := suggest.Nearest(wanted, []string{column})
+	return near || strings.HasPrefix(column, wanted) || len(column) >= shortestAbbreviation && strings.HasPrefix(wanted, column)
+}

@@ -1,0 +1,34 @@
+package hclspec
+
+import (
+	"strings"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/suggest"
+)
+
+// warnOfLookalikes catches one node spelt in two ways, such as Core and core, or 1
+// and 1.0. That splits the paths through it, so the plan would look safer than it is.
+func (n *networkLoader) warnOfLookalikes() {
+	// Larger networks are written by programs, and the search would slow their import.
+	const mostNodes = 100_000
+	if n.Graph.Nodes > mostNodes {
+		return
+	}
+	first := make(map[string]int32, n.Graph.Nodes)
+	for id, name := range n.named.NodeNames {
+		key := strings.TrimSuffix(strings.ToLower(name), ".0")
+		other, seen := first[key]
+		if !seen {
+			first[key] = int32(id)
+			continue
+		}
+		_, declared := n.nodes[int32(id)]
+		if _, otherDeclared := n.nodes[other]; !declared || !otherDeclared {
+			n.report.Add(diag.Warning(codes.SimilarNodes, n.Range, "Nodes with nearly one name",
+				"%s and %s are two nodes. If they are one, spell it one way; if not, declare both in node blocks.",
+				suggest.Quote(n.named.NodeNames[other]), suggest.Quote(name)))
+		}
+	}
+}
