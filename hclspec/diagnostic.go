@@ -79,9 +79,10 @@ func dataSnippet(line string, at hcl.Range) *Snippet {
 func newSnippet(line string, start, end int) *Snippet {
 	const before, width, ellipsis = 80, 200, "…"
 	whole := func(i int) int {
-		for i = min(i, len(line)); i > 0 && i < len(line) && !utf8.RuneStart(line[i]); i-- {
+		for i > 0 && i < len(line) && !utf8.RuneStart(line[i]) {
+			i--
 		}
-		return i
+		return min(i, len(line))
 	}
 	from, prefix, suffix := 0, "", ""
 	if len(line) > width && start > before {

@@ -113,6 +113,7 @@ func TestMistakesInImports(t *testing.T) {
 		{"", "from,to,Capacity,capacity\n", "ambiguous_column main:2:1"},
 		{`where = row.from == "a"`, header + "a,b,1\nA,c,1\n", "mixed_comparison t.csv:3:1"},
 		{"", header + "a,Core,1\ncore,b,1\n", `similar_nodes main:1:1 "Core" and "core"`},
+		{"", header + "a,ｂ.,1\nb,c,1\n", "similar_nodes main:1:1"},
 		{"", header + "a,1.0,1\n1,b,1\n", "similar_nodes main:1:1"},
 		{"min_capacity = 2", header + "a,b,1\n", "floor_above_capacity t.csv:2:5"},
 		{"length = row.capacity / row.x", "from,to,capacity,x\na,b,1,fast\n", `invalid_cell t.csv:2:7..."fast"`},

@@ -3,6 +3,8 @@ package hclspec
 import (
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
 	"github.com/dmcpi/dmcpi/internal/codes"
 	"github.com/dmcpi/dmcpi/internal/suggest"
@@ -18,7 +20,7 @@ func (n *networkLoader) warnOfLookalikes() {
 	}
 	first := make(map[string]int32, n.Graph.Nodes)
 	for id, name := range n.named.NodeNames {
-		key := strings.TrimSuffix(strings.ToLower(name), ".0")
+		key := strings.TrimRight(strings.TrimSuffix(strings.ToLower(norm.NFKC.String(name)), ".0"), ".,;")
 		other, seen := first[key]
 		if !seen {
 			first[key] = int32(id)

@@ -101,7 +101,7 @@ func TestMistakes(t *testing.T) {
 	for source, want := range map[string]string{
 		`network "n" {`:                          "syntax_error main:1:13",
 		`network "n" {}`:                         "empty_network main:1:1",
-		`netwrok "n" {}`:                         `unsupported_block main:1:1...Did you mean "network"?`,
+		`netwerk "n" {}`:                         `unsupported_block main:1:1...Did you mean "network"?`,
 		oneArc + oneArc:                          "duplicate_definition main:4:1",
 		"network \"n\" {\narc \"a\" \"b\" {}\n}": "missing_capacity main:2:1",
 		"network \"n\" {\narc \"a\" \"\" {}\n}":  "invalid_value main:2:9",

@@ -84,7 +84,8 @@ func (s *sketch) keepAlternatives(limit int, after map[int32]float64) {
 		if widest[tail] == nil {
 			tails = append(tails, tail)
 		}
-		list := append(widest[tail], arc)
+		widest[tail] = append(widest[tail], arc)
+		list := widest[tail]
 		slices.SortStableFunc(list, func(a, b int32) int { return cmp.Compare(arcs[b].Capacity, arcs[a].Capacity) })
 		widest[tail] = list[:min(len(list), mostAtANode)]
 	}

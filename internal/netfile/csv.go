@@ -76,7 +76,7 @@ func (t *table) checkWidth() *Error {
 	switch {
 	case len(row.Cells) < t.width:
 		return malformed(row.Start, row.Text,
-			"This row has %d cells, and the header has %d. Give it a cell, empty if need be, for each column.", len(row.Cells), t.width)
+			"The header has %d cells, and this row has %d. Give it a cell, empty if need be, for each column.", t.width, len(row.Cells))
 	case usedWidth(row.Cells) > t.width, len(row.Cells) != t.written && t.delimiter == ',' && hasSplitNumber(row.Cells):
 		return malformed(row.Place(t.width), row.Text,
 			"This row has %d cells, and the header has %d. Quote any cell that holds %q, such as a number with a thousands separator.",

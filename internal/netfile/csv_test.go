@@ -51,7 +51,7 @@ func TestTableFaults(t *testing.T) {
 		"":                                              "malformed_data 1: The file is empty",
 		"from,to,capacity\na,b,1,000\n":                 "malformed_data 2: This row has 4 cells",
 		"from,to,capacity,note\na,b,1,000,\n":           "malformed_data 2: This row has 5 cells",
-		"from,to,capacity\n\"a\nb\",c,1\na,b\n":         "malformed_data 4: This row has 2 cells",
+		"from,to,capacity\n\"a\nb\",c,1\na,b\n":         "malformed_data 4: The header has 3 cells, and this row has 2",
 		"from,to\na,\"b\nc,d\n":                         "malformed_data 2: A quote on this row is never closed",
 		"from,to\na,\"b\"c\n":                           "malformed_data 2: Text follows",
 		"a,b,1\nfrom,to,capacity\ng,h,2\n":              "malformed_data 1: This row looks like data",

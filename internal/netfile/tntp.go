@@ -145,7 +145,7 @@ func (t *tntpReader) completeRow(h Handler) *Error {
 		return malformed(row.Start, row.Text, "Text follows the ; that ends this row. Give each link a line of its own.")
 	}
 	if len(row.Cells) < tntpFixedColumns {
-		return malformed(row.Start, row.Text, "A TNTP row starts with a tail, a head, a capacity and a length, and this one has %d values.", len(row.Cells))
+		return malformed(row.Start, row.Text, "A TNTP row starts with a tail, a head, a capacity and a length, which are 4 values, and this one has %d.", len(row.Cells))
 	}
 	for end, cell := range row.Cells[:2] {
 		id, err := strconv.ParseInt(cell, 10, 64)

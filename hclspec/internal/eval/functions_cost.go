@@ -47,7 +47,7 @@ func formatCost(c call, args weight) (Usage, error) {
 	verbs := formatVerb.FindAllStringSubmatch(spec, -1)
 	rowBytes, readsNumbers, reuses := len(spec), false, 1
 	for _, verb := range verbs {
-		readsNumbers = readsNumbers || !strings.Contains("%qstv", verb[2])
+		readsNumbers = readsNumbers || !strings.ContainsAny(verb[2], "%qstv")
 		reuses += strings.Count(verb[1], "[")
 		for _, digits := range digitRun.FindAllString(verb[1], -1) {
 			width, err := strconv.Atoi(digits)
