@@ -5,8 +5,6 @@ import (
 	"slices"
 
 	"github.com/hashicorp/hcl/v2"
-	"github.com/hashicorp/hcl/v2/hclsyntax"
-	"github.com/zclconf/go-cty/cty"
 
 	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
 	"github.com/dmcpi/dmcpi/hclspec/internal/eval"
@@ -23,71 +21,6 @@ type CheckResult struct {
 	Message string
 	// Range is the condition.
 	Range hcl.Range
-}
-
-type check struct {
-	rule
-	name string
-	// fields lists those of self that it uses, since some are costly to build.
-	fields []string
-}
-
-// loadChecks finds what mistakes it can before there is a plan.
-func (b *defenseBlock) loadChecks(blocks hcl.Blocks, scope *eval.Scope) []check {
-	blank := eval.Namespace{}
-	for name := range selfFields {
-		blank[name] = cty.True
-	}
-	scope = scope.With("self", blank)
-	if b.attributes["for_each"] != nil {
-		scope = scope.With("each", eval.Namespace{"key": cty.True, "value": cty.True})
-	}
-	var checks []check
-	for _, block := range blocks {
-		r, ok := b.rule(block)
-		if !b.define("check", block.Labels[0], block.DefRange) || !ok {
-			continue
-		}
-		c := check{rule: r, name: block.Labels[0]}
-		references := b.references(r)
-		eval.Bind(references, scope, &b.report)
-		for _, reference := range references {
-			if name, _ := eval.Member(reference); reference.RootName() == "self" {
-				c.fields = append(c.fields, name)
-			}
-		}
-		b.checkOutcomeNames(r.condition)
-		checks = append(checks, c)
-	}
-	for _, block := range blocks {
-		delete(b.defined, definition{"check", block.Labels[0]}) // another defense may use the name
-	}
-	return checks
-}
-
-// checkOutcomeNames catches self.outcome != "circling", which could never fail.
-func (b *defenseBlock) checkOutcomeNames(condition *hcl.Attribute) {
-	outcomes := []string{string(solver.Arrives), string(solver.Circles), string(solver.Stranded), string(solver.NoRoute)}
-	program, _ := b.evaluator.Compile(condition.Expr)
-	if program.Source == nil {
-		return
-	}
-	b.report.Add(hclsyntax.VisitAll(program.Source, func(node hclsyntax.Node) hcl.Diagnostics {
-		comparison, ok := node.(*hclsyntax.BinaryOpExpr)
-		if !ok {
-			return nil
-		}
-		left, _ := hcl.AbsTraversalForExpr(comparison.LHS)
-		right, isText := comparison.RHS.(*hclsyntax.TemplateExpr)
-		if field, _ := eval.Member(left); field != "outcome" || left.RootName() != "self" || !isText || !right.IsStringLiteral() {
-			return nil
-		}
-		if name, _ := right.Value(nil); !slices.Contains(outcomes, name.AsString()) {
-			return hcl.Diagnostics{diag.Error(codes.InvalidValue, right.Range(), "Unknown outcome",
-				"The outcome is never %s.%s", suggest.Quote(name.AsString()), suggest.OneOf(name.AsString(), outcomes))}
-		}
-		return nil
-	})...)
 }
 
 // Check runs the defense's checks on a plan for its problem. A check that fails,

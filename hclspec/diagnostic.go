@@ -1,10 +1,7 @@
 package hclspec
 
 import (
-	"bytes"
 	"slices"
-	"strings"
-	"unicode/utf8"
 
 	"github.com/hashicorp/hcl/v2"
 
@@ -21,13 +18,6 @@ type Diagnostic struct {
 	Range *hcl.Range
 	// Snippet is nil where the source is not at hand.
 	Snippet *Snippet
-}
-
-// Snippet is the line on which a range starts, cut short if it is very long.
-type Snippet struct {
-	Text string
-	// HighlightStart and HighlightEnd are the range's byte offsets in Text.
-	HighlightStart, HighlightEnd int
 }
 
 // Diagnostics is a list in order of file and place.
@@ -54,44 +44,4 @@ func (s sources) export(list *diag.List) Diagnostics {
 		all = append(all, exported)
 	}
 	return all
-}
-
-func (s sources) snippet(at hcl.Range) *Snippet {
-	text := s[at.Filename]
-	if text == nil || at.Start.Byte < 0 || at.Start.Byte > len(text) {
-		return nil
-	}
-	lineStart := bytes.LastIndexByte(text[:at.Start.Byte], '\n') + 1
-	line, _, _ := bytes.Cut(text[lineStart:], []byte{'\n'})
-	return newSnippet(string(line), at.Start.Byte-lineStart, at.End.Byte-lineStart)
-}
-
-func dataSnippet(line string, at hcl.Range) *Snippet {
-	line, _, _ = strings.Cut(line, "\n")
-	start := 0
-	for range at.Start.Column - 1 {
-		_, size := utf8.DecodeRuneInString(line[start:])
-		start += size
-	}
-	return newSnippet(line, start, start+at.End.Byte-at.Start.Byte)
-}
-
-func newSnippet(line string, start, end int) *Snippet {
-	const before, width, ellipsis = 80, 200, "…"
-	whole := func(i int) int {
-		for i > 0 && i < len(line) && !utf8.RuneStart(line[i]) {
-			i--
-		}
-		return min(i, len(line))
-	}
-	from, prefix, suffix := 0, "", ""
-	if len(line) > width && start > before {
-		from, prefix = whole(start-before), ellipsis
-	}
-	to := whole(from + width)
-	if to < len(line) {
-		suffix = ellipsis
-	}
-	offset := func(i int) int { return len(prefix) + min(whole(max(i, start)), to) - from }
-	return &Snippet{Text: prefix + line[from:to] + suffix, HighlightStart: offset(start), HighlightEnd: offset(end)}
 }

@@ -121,6 +121,7 @@ func TestMistakesInImports(t *testing.T) {
 		{"length = 1 / row.capacity", header + "a,b,0\n", "division_by_zero t.csv:2:5"},
 		{"where = row.x == 2", "from,to,capacity,x\na,b,1,two\n", "invalid_cell t.csv:2:7"},
 		{"where = row.x", "from,to,capacity,x\na,b,1,\n", "invalid_cell t.csv:2:7"},
+		{"length = try(row.a, row.b)", header + "a,b,1\n", `unknown_column t.csv:2:1...no column "b"`},
 		{"length = -1", header + "a,b,1\n", "invalid_number main:4:10"},
 		{"length = row.capcity", header, `unknown_column main:4:10...Did you mean "capacity"? Its columns are "from", "to", "capacity".`},
 		{"length = length(row)", header, "invalid_expression main:4:17"},

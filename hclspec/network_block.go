@@ -169,25 +169,3 @@ func (n *networkLoader) end(block instance, which int) (int32, bool) {
 	}
 	return n.findNode(n.Network, block.labels[which], block.labelRanges[which], " Declare it with a node block, or correct the name.")
 }
-
-// findNode reports a name that the network lacks.
-func (l *loader) findNode(network *Network, name string, at hcl.Range, advice string) (int32, bool) {
-	id, ok := network.named.FindNode(name)
-	if ok || network.incomplete {
-		return id, ok
-	}
-	const mostSearches = 50 // each goes through every node
-	if l.report.Errors() < mostSearches {
-		advice = network.nearestNode(name) + advice
-	}
-	return 0, l.report.Add(diag.Error(codes.UnknownNode, at, "Unknown node", "The network %s has no node %s.%s", suggest.Quote(network.Name), suggest.Quote(name), advice))
-}
-
-func (n *Network) nearestNode(name string) string {
-	for id, known := range n.named.NodeNames {
-		if n.named.Looks[int32(id)].Label == name {
-			return " That is the label of node " + suggest.Quote(known) + ": use that name, or set node_key in a GraphML import."
-		}
-	}
-	return suggest.DidYouMean(name, n.named.NodeNames)
-}

@@ -1,7 +1,6 @@
 package solver
 
 import (
-	"context"
 	"math"
 )
 
@@ -65,11 +64,3 @@ func (h *nodeHeap) pop() heapEntry {
 
 // isLess gives 1 or 0.
 func isLess(a, b uint64) int { return int((a - b) >> 63) }
-
-// cancelled polls ctx on one step in many, to keep it out of hot loops.
-func cancelled(ctx context.Context, step int) error {
-	if step%4096 != 0 {
-		return nil
-	}
-	return ctx.Err()
-}

@@ -174,15 +174,22 @@ func (g *marginGame) reductions(ctx context.Context, q quote) ([]Reduction, erro
 	seen := make([]bool, g.nodes)
 	for queue := []int32{g.source}; len(queue) > 0; queue = queue[1:] {
 		p := &g.plays[queue[0]]
-		purpose := Choke
-		if !AtMost(p.ceiling, g.level) {
+		// Of parallel arcs to the last node spared, the offer may not have seen the widest.
+		ceiling, purpose := p.ceiling, Choke
+		for _, r := range g.rungsOf(queue[0]) {
+			if g.plays[r.node].rank <= p.spares {
+				ceiling = max(ceiling, unnoticedBelow(r.capacity, g.attacker.Margin))
+				break
+			}
+		}
+		if !AtMost(ceiling, g.level) {
 			purpose = Steer
 		}
 		for _, l := range g.out.at(queue[0]) {
 			switch {
 			case g.plays[l.node].rank > p.spares:
-				playbook = appendReduction(playbook, g.arcs, l.arc, p.ceiling, purpose)
-			case !seen[l.node] && !AtMost(g.arcs[l.arc].Capacity, p.ceiling):
+				playbook = appendReduction(playbook, g.arcs, l.arc, ceiling, purpose)
+			case !seen[l.node] && !AtMost(g.arcs[l.arc].Capacity, ceiling):
 				seen[l.node] = true
 				queue = append(queue, l.node)
 			}

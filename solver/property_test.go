@@ -105,6 +105,33 @@ func TestRouteAndReductionsAreWellFormed(t *testing.T) {
 	})
 }
 
+func TestAPlaybookListsOnlyNodesThatTheAttackerCanReach(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		p := drawProblem(t, marginGame, 10, 5)
+		p.Attacker.Moves, p.Network.NoTransit = solver.AnyMove, nil
+		plan := mustSolve(t, p, solver.Fast)
+		arcs := slices.Clone(p.Network.Arcs)
+		for _, r := range plan.Reductions {
+			arcs[r.Arc].Capacity = r.After
+		}
+		reached := []int32{p.Source}
+		for i := 0; i < len(reached); i++ {
+			out := slices.DeleteFunc(slices.Clone(arcs), func(a solver.Arc) bool { return a.From != reached[i] || a.To == a.From })
+			for _, a := range out {
+				outshone := slices.ContainsFunc(out, func(b solver.Arc) bool { return b.Capacity-p.Attacker.Margin >= a.Capacity })
+				if a.Capacity > plan.Capacity && !outshone && !slices.Contains(reached, a.To) {
+					reached = append(reached, a.To)
+				}
+			}
+		}
+		for _, r := range plan.Reductions {
+			if !slices.Contains(reached, arcs[r.Arc].From) {
+				t.Fatalf("%+v is at node %d, and the attacker reaches %v", r, arcs[r.Arc].From, reached)
+			}
+		}
+	})
+}
+
 func TestScalingScalesTheAnswer(t *testing.T) {
 	// The first pair gives capacities near 1e11 and unit costs near 1e-9.
 	factors := [][2]float64{{1e10, 10}, {1e-9, 1}, {1, 1e9}, {0.3, 0.7}, {1e80, 1e-10}, {1e-60, 1e-70}}

@@ -35,7 +35,7 @@ type levelSearch struct {
 
 	bottom float64
 	steps  []float64
-	// known keeps every price, so that the points of a frontier share them.
+	// known keeps prices, so that the points of a frontier share them.
 	known map[float64]quote
 }
 
@@ -78,6 +78,7 @@ func (s *levelSearch) price(ctx context.Context, level, limit float64) (quote, e
 }
 
 func (s *levelSearch) lowest(ctx context.Context, budget float64) (quote, error) {
+	s.forgetOldPrices()
 	below, err := s.price(ctx, s.bottom, unlimited)
 	if err != nil || AtMost(below.cost, budget) {
 		return below, err
@@ -91,6 +92,18 @@ func (s *levelSearch) lowest(ctx context.Context, budget float64) (quote, error)
 		}
 	}
 	return s.bisect(ctx, budget)
+}
+
+// forgetOldPrices keeps a frontier of many points from going through them all, for each.
+func (s *levelSearch) forgetOldPrices() {
+	const mostKept = 200
+	if len(s.known) <= mostKept {
+		return
+	}
+	s.known = map[float64]quote{s.baseline: {level: s.baseline}}
+	if informed, ok := s.game.(*informedGame); ok {
+		clear(informed.cuts)
+	}
 }
 
 // bisect finds the two steps that the answer lies between, and then the answer.

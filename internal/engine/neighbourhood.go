@@ -41,9 +41,13 @@ func (s *sketch) keepArc(arc int32) {
 
 // keepReductions takes those that hold the attacker before those that steer it.
 func (s *sketch) keepReductions(nodeLimit, arcLimit int) (kept []int32) {
+	const mostAtANode = 6
+	fromNode := map[int32]int{}
 	for _, steering := range []bool{false, true} {
 		for _, reduction := range s.plan.Reductions {
-			if (reduction.Purpose == solver.Steer) == steering && len(s.nodes) < nodeLimit && len(kept) < arcLimit {
+			tail := s.Graph.Arcs[reduction.Arc].From
+			if (reduction.Purpose == solver.Steer) == steering && len(s.nodes) < nodeLimit && len(kept) < arcLimit && fromNode[tail] < max(mostAtANode, arcLimit/8) {
+				fromNode[tail]++
 				s.keepArc(reduction.Arc)
 				kept = append(kept, reduction.Arc)
 			}
@@ -70,15 +74,23 @@ func (s *sketch) growRoutes(limit int) {
 	}
 }
 
-// keepAlternatives keeps the widest arcs that the attacker passes over at each kept node.
+// keepAlternatives keeps the widest arcs that the attacker passes over at each kept
+// node, but for the way back.
 func (s *sketch) keepAlternatives(limit int, after map[int32]float64) {
 	const mostAtANode = 2
 	arcs := s.Graph.Arcs
+	cameFrom := map[int32]int32{}
+	for _, arc := range s.plan.RouteArcs {
+		if s.hasNode[arcs[arc].To] {
+			cameFrom[arcs[arc].To] = arcs[arc].From
+		}
+	}
 	var tails []int32
 	widest := map[int32][]int32{}
 	for _, arc := range s.plan.PassedOver {
 		tail := arcs[arc].From
-		if _, reduced := after[arc]; reduced || !s.hasNode[tail] {
+		previous, hasPrevious := cameFrom[tail]
+		if _, reduced := after[arc]; reduced || !s.hasNode[tail] || hasPrevious && previous == arcs[arc].To {
 			continue
 		}
 		if widest[tail] == nil {

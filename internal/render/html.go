@@ -101,7 +101,7 @@ func newPageDefense(d *plugin.Defense, hasRoom bool, numbers map[int]bool) pageD
 	scene := picture.NewScene(d)
 	// picture escapes all text as it writes.
 	view.Drawing, view.Chart = template.HTML(scene.SVG()), template.HTML(picture.FrontierChart(d))
-	view.Legend, view.Omission = scene.Legend(), picture.Omission(d)
+	view.Legend, view.Omission = scene.Legend(), picture.Omission(d)+" "+scene.Guesswork()
 	drawn := map[int]bool{}
 	for _, arc := range scene.Arcs {
 		if arc.Reduction != nil {

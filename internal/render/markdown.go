@@ -6,7 +6,6 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/dmcpi/dmcpi/internal/decimal"
 	"github.com/dmcpi/dmcpi/internal/render/phrase"
@@ -67,32 +66,6 @@ func (m *markdown) leftOut(count int, noun string) {
 		m.line("_Left out to fit a comment: %s. The text and JSON output have them all._\n", phrase.Count(count, noun))
 	}
 }
-
-// code shows text that has been through phrase as code, where nothing is markup,
-// a mention or a link. Entities stand for what could end a code span or a table cell.
-func code(text string) string {
-	const longest = 600
-	text = phrase.Cut(text, longest)
-	if !strings.ContainsAny(text, "`|") && text == strings.TrimSpace(text) && text != "" {
-		return "`" + text + "`"
-	}
-	return "<code>" + entities(text, "&#%d;") + "</code>"
-}
-
-// entities leaves only letters, digits and spaces as they are.
-func entities(text, format string) string {
-	var out strings.Builder
-	for _, r := range text {
-		if r == ' ' || r > unicode.MaxASCII || unicode.IsLetter(r) || unicode.IsDigit(r) {
-			out.WriteRune(r)
-		} else {
-			fmt.Fprintf(&out, format, r)
-		}
-	}
-	return out.String()
-}
-
-func arrows(text string) string { return strings.ReplaceAll(text, "->", "→") }
 
 func (m *markdown) overview(report *plugin.Report) {
 	if len(report.Defenses) < 2 {

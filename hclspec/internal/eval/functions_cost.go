@@ -3,12 +3,10 @@ package eval
 import (
 	"errors"
 	"regexp"
-	resyntax "regexp/syntax"
 	"strconv"
 	"strings"
 
 	"github.com/zclconf/go-cty/cty"
-	"github.com/zclconf/go-cty/cty/function/stdlib"
 
 	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
 	"github.com/dmcpi/dmcpi/hclspec/internal/syntax"
@@ -102,66 +100,6 @@ func splitCost(c call, _ weight) (Usage, error) {
 
 func trimCost(c call, _ weight) (Usage, error) {
 	return Usage{Steps: product(len(c.textOrEmpty(0)), len(c.textOrEmpty(1))) / 64}, nil
-}
-
-// compileRegex charges for matching text against a pattern.
-func (c call) compileRegex(pattern, text string) (*regexp.Regexp, error) {
-	if err := c.Charge(Usage{Steps: 20 * len(pattern)}); err != nil {
-		return nil, err
-	}
-	tree, err := resyntax.Parse(pattern, resyntax.Perl)
-	if err != nil {
-		return nil, invalid("The pattern is not a regular expression: %s.", err)
-	}
-	program, err := resyntax.Compile(tree.Simplify())
-	if err == nil {
-		err = c.Charge(Usage{Steps: product(len(program.Inst), 32+len(text)) / 4})
-	}
-	if err != nil {
-		return nil, err
-	}
-	return regexp.Compile(pattern)
-}
-
-// compileRepeated is for finding every match. Each search may scan all that is left.
-func (c call) compileRepeated(pattern, text string) (*regexp.Regexp, error) {
-	if err := c.Charge(Usage{Steps: product(len(text), len(text)) / 16}); err != nil {
-		return nil, err
-	}
-	return c.compileRegex(pattern, text)
-}
-
-func regexCost(c call, _ weight) (Usage, error) {
-	_, err := c.compileRegex(c.textOrEmpty(0), c.textOrEmpty(1))
-	return Usage{}, err
-}
-
-func regexAllCost(c call, _ weight) (Usage, error) {
-	pattern, err := c.compileRepeated(c.textOrEmpty(0), c.textOrEmpty(1))
-	if err != nil {
-		return Usage{}, err
-	}
-	return Usage{Values: product(len(pattern.FindAllStringIndex(c.textOrEmpty(1), -1)), 1+pattern.NumSubexp())}, nil
-}
-
-// replace takes a search text between slashes as a regular expression, as Terraform does.
-func replace(c call) (cty.Value, error) {
-	text, search, replacement := c.text(0), c.text(1), c.text(2)
-	if len(search) < 2 || search[0] != '/' || search[len(search)-1] != '/' {
-		if err := c.Charge(Usage{TextBytes: len(text) + product(strings.Count(text, search), len(replacement)), Steps: len(text) / 16}); err != nil {
-			return Failed, err
-		}
-		return stdlib.Replace(c.args[0], c.args[1], c.args[2])
-	}
-	pattern, err := c.compileRepeated(search[1:len(search)-1], text)
-	if err != nil {
-		return Failed, err
-	}
-	matches := len(pattern.FindAllStringIndex(text, -1))
-	if err := c.Charge(Usage{TextBytes: product(len(text), 1+strings.Count(replacement, "$")) + product(matches, len(replacement))}); err != nil {
-		return Failed, err
-	}
-	return cty.StringVal(pattern.ReplaceAllString(text, replacement)), nil
 }
 
 func setOperationCost(c call, args weight) (Usage, error) {

@@ -5,7 +5,6 @@ package files
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"maps"
@@ -13,14 +12,6 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
-	"strings"
-
-	"github.com/hashicorp/hcl/v2"
-
-	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
-	"github.com/dmcpi/dmcpi/internal/codes"
-	"github.com/dmcpi/dmcpi/internal/suggest"
-	"github.com/dmcpi/dmcpi/internal/textfile"
 )
 
 var (
@@ -173,29 +164,4 @@ func (f File) ReadAll(limit int64) ([]byte, error) {
 		return nil, ErrTooLarge
 	}
 	return content, err
-}
-
-// Explain turns an error from opening or decoding a file into a diagnostic.
-func (s *Store) Explain(err error, name string, at hcl.Range) *hcl.Diagnostic {
-	if fault, ok := errors.AsType[*textfile.Error](err); ok {
-		start := hcl.Pos{Line: fault.Line, Column: 1}
-		return diag.Error(codes.InvalidEncoding, hcl.Range{Filename: name, Start: start, End: start}, "Unreadable text", "%s", fault.Reason)
-	}
-	if errors.Is(err, errNotAllowed) {
-		return diag.Error(codes.FileNotAllowed, at, "File outside the allowed folders",
-			"%s is not under the working directory or the configuration's directory, once symbolic links are resolved. "+
-				"Move the file, or run from a folder that holds both.", suggest.Quote(name))
-	}
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathErr.Err
-	}
-	detail := fmt.Sprintf("%s cannot be read: %s.", suggest.Quote(name), strings.TrimSuffix(err.Error(), "."))
-	if errors.Is(err, fs.ErrNotExist) {
-		neighbours, _ := s.List(path.Dir(name))
-		detail = fmt.Sprintf("%s does not exist.%s", suggest.Quote(name), suggest.DidYouMean(name, neighbours))
-		if at.Filename != "" {
-			detail += " A path is relative to the file that it is written in."
-		}
-	}
-	return diag.Error(codes.FileUnreadable, at, "Cannot read file", "%s", detail)
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/dmcpi/dmcpi/hclspec/internal/eval"
 	"github.com/dmcpi/dmcpi/internal/codes"
 	"github.com/dmcpi/dmcpi/internal/netfile"
+	"github.com/dmcpi/dmcpi/internal/suggest"
 )
 
 // rowAllowance is what an expression may use on each row without counting toward the run's limits.
@@ -68,9 +69,15 @@ func (f *formula) evaluate() (cty.Value, error) {
 		return eval.Failed, refused
 	}
 	for _, d := range diags {
-		if d.Severity == hcl.DiagError {
-			return eval.Failed, d
+		if d.Severity != hcl.DiagError {
+			continue
 		}
+		for _, reference := range f.references {
+			if reference.column == netfile.NoColumn && d.Subject != nil && d.Subject.Overlaps(reference.at) {
+				return eval.Failed, &eval.Fault{Code: codes.UnknownColumn, Detail: "The file has no column " + suggest.Quote(reference.name) + ". End the try() with a fallback that needs none."}
+			}
+		}
+		return eval.Failed, d
 	}
 	return value, nil
 }

@@ -5,11 +5,9 @@ import (
 	"math"
 
 	"github.com/hashicorp/hcl/v2/hclsyntax"
-	"github.com/zclconf/go-cty/cty"
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/dmcpi/dmcpi/hclspec/internal/eval"
-	"github.com/dmcpi/dmcpi/hclspec/internal/syntax"
 	"github.com/dmcpi/dmcpi/internal/netfile"
 )
 
@@ -17,64 +15,6 @@ import (
 // microseconds a time. It gives up on anything unusual, errors included, and the
 // formula then decides.
 type shortcut func() scalar
-
-// scalar is a shortcut's result. The zero value means that it gave up.
-type scalar struct {
-	kind   kind
-	truth  bool
-	number wide
-	text   string
-}
-
-type kind uint8
-
-const (
-	gaveUp kind = iota
-	isNull
-	isNumber
-	isBool
-	isText
-)
-
-func scalarOf(value cty.Value) scalar {
-	switch {
-	case value.IsNull():
-		return scalar{kind: isNull}
-	case value.Type() == cty.Number:
-		return scalar{kind: isNumber, number: wideOf(value.AsBigFloat())}
-	case value.Type() == cty.Bool:
-		return boolScalar(value.True())
-	case value.Type() == cty.String:
-		return scalar{kind: isText, text: value.AsString()}
-	}
-	return scalar{}
-}
-
-func (s scalar) isBlank() bool { return s.kind == isNull || s.kind == isText && s.text == "" }
-
-func boolScalar(truth bool) scalar { return scalar{kind: isBool, truth: truth} }
-
-func numberScalar(number wide) scalar {
-	if number.high != 0 && !syntax.InRange(number.high) {
-		return scalar{}
-	}
-	return scalar{kind: isNumber, number: number}
-}
-
-func (c *cells) asNumber(s scalar) (wide, bool) {
-	if s.kind == isText {
-		return c.wide(s.text)
-	}
-	return s.number, s.kind == isNumber
-}
-
-func (c *cells) asBool(s scalar) (truth, ok bool) {
-	if s.kind == isText {
-		truth, err := c.Bool(s.text)
-		return truth, err == nil
-	}
-	return s.truth, s.kind == isBool
-}
 
 // shortcutFor has cells, arithmetic, comparisons, logic and coalesce() of its own,
 // and remembers what cty makes of any other part.

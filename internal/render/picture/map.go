@@ -5,11 +5,11 @@ import (
 	"slices"
 )
 
-const (
-	mapSize = 700.0
-	// mapMargin leaves room for the labels of the outermost nodes.
-	mapMargin = 44.0
-)
+// mapMargin leaves room for the labels of the outermost nodes.
+const mapMargin = 44.0
+
+// mapSize grows with the nodes, so that each keeps about the same room.
+func mapSize(nodes []Node) float64 { return min(1400, max(700, 118*math.Sqrt(float64(len(nodes))))) }
 
 func (n *Node) isPlaced() bool {
 	return n.X != nil && n.Y != nil && math.Abs(*n.X) <= 1e100 && math.Abs(*n.Y) <= 1e100
@@ -69,7 +69,7 @@ func project(nodes []Node, geographic bool) []point {
 	if geographic {
 		squeeze = max(0.2, math.Cos(centre.y*math.Pi/180))
 	}
-	scale := mapSize / max((high.x-low.x)*squeeze, high.y-low.y, 1e-100)
+	scale := mapSize(nodes) / max((high.x-low.x)*squeeze, high.y-low.y, 1e-100)
 	places := make([]point, len(nodes))
 	for i := range nodes {
 		if nodes[i].isPlaced() {
@@ -99,7 +99,7 @@ func placeBetweenNeighbours(places []point, nodes []Node, lines []Arc) {
 // spread pushes apart nodes that share a city, and most of all those that the plan joins.
 func spread(places []point, nodes []Node, lines []Arc) {
 	const rounds, goldenAngle = 60, 2.399963
-	near := min(30, 0.4*mapSize/math.Sqrt(float64(len(nodes))))
+	near := min(30, 0.4*mapSize(nodes)/math.Sqrt(float64(len(nodes))))
 	apart := func(i, j int, least float64) {
 		between := places[j].minus(places[i])
 		if math.Abs(between.x) >= least || between.length() >= least {

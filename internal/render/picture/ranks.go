@@ -9,7 +9,7 @@ func rankNodes(nodes []Node, lines []Arc) []int {
 	below := make([][]int, len(nodes))
 	for _, line := range lines {
 		upper, lower := line.Tail, line.Head
-		if !line.isKey() && distance[lower] < distance[upper] {
+		if !line.isKey() && line.Hops == 0 && distance[lower] < distance[upper] {
 			upper, lower = lower, upper
 		}
 		if leadsTo(below, lower, upper, make([]bool, len(nodes))) {
@@ -29,6 +29,13 @@ func rankNodes(nodes []Node, lines []Arc) []int {
 		}
 	}
 	sinkTowardChildren(nodes, below, rank)
+	// A target that no line reaches belongs at the bottom, and not beside the source.
+	bottom := slices.Max(rank) + 1
+	for v, node := range nodes {
+		if node.Role == Target && rank[v] == 0 && len(below[v]) == 0 {
+			rank[v] = bottom
+		}
+	}
 	return rank
 }
 

@@ -173,6 +173,15 @@ func (s *Scene) Legend() []Key {
 	return legend
 }
 
+// Guesswork says how many of a map's nodes are not where they are drawn, if any.
+func (s *Scene) Guesswork() string {
+	unplaced := len(slices.DeleteFunc(slices.Clone(s.Nodes), func(n Node) bool { return n.isPlaced() }))
+	if unplaced == 0 || !isMap(s.Nodes) {
+		return ""
+	}
+	return "Set between their neighbours, for want of coordinates: " + phrase.Count(unplaced, "node") + "."
+}
+
 // Omission says what a defense's drawing leaves out, if anything.
 func Omission(d *plugin.Defense) string {
 	switch {

@@ -1,0 +1,203 @@
+package hclspec
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+	"github.com/dmcpi/dmcpi/hclspec/internal/eval"
+	"github.com/dmcpi/dmcpi/hclspec/internal/syntax"
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/suggest"
+	"github.com/dmcpi/dmcpi/internal/textfile"
+	"github.com/dmcpi/dmcpi/solver"
+)
+
+const maxDefenses = 100_000
+
+var (
+	defenseSchema = &hcl.BodySchema{
+		Attributes: slices.Concat(required("network", "source", "targets"), optional("budget", "goal", "for_each")),
+		Blocks:     []hcl.BlockHeaderSchema{{Type: "attacker"}, {Type: "check", LabelNames: []string{"name"}}},
+	}
+	attackerSchema = &hcl.BodySchema{Attributes: optional("strategy", "moves", "margin")}
+)
+
+// defenseBlock is what the instances of one block share.
+type defenseBlock struct {
+	*loader
+	config               *Config
+	networks             map[string]*Network
+	at                   hcl.Range
+	attributes, attacker hcl.Attributes
+	checks               []check
+	// spoiled is set if an argument is misspelt, so that it is not reported missing too.
+	spoiled bool
+}
+
+func (l *loader) loadDefenses(config *Config, blocks hcl.Blocks, scope *eval.Scope) {
+	networks, handles := map[string]*Network{}, eval.Namespace{}
+	for _, network := range config.Networks {
+		handle := cty.StringVal(network.Name)
+		networks[handle.AsString()], handles[network.Name] = network, cty.ObjectVal(map[string]cty.Value{"name": handle})
+	}
+	scope = scope.With("network", handles)
+	for _, block := range blocks {
+		before := l.report.Errors()
+		content := l.content(block.Body, defenseSchema)
+		b := &defenseBlock{loader: l, config: config, networks: networks, at: block.DefRange, attributes: content.Attributes, spoiled: l.report.Errors() > before}
+		if attacker := l.single(content.Blocks, "attacker"); attacker != nil {
+			b.attacker = l.content(attacker.Body, attackerSchema).Attributes
+		}
+		b.checks = b.loadChecks(content.Blocks.OfType("check"), scope)
+		if !l.define("defense", block.Labels[0], block.DefRange) {
+			continue
+		}
+		if forEach := b.attributes["for_each"]; forEach != nil {
+			b.addInstances(block.Labels[0], forEach, scope)
+		} else {
+			b.add(block.Labels[0], scope)
+		}
+	}
+}
+
+func (b *defenseBlock) addInstances(name string, forEach *hcl.Attribute, scope *eval.Scope) {
+	collection, ok := b.instances(forEach, scope)
+	if !ok {
+		return
+	}
+	if len(b.config.Defenses)+collection.LengthInt() > maxDefenses {
+		b.report.Add(diag.Limit(forEach.Expr.Range(), "This makes more than the limit of 100,000 defenses. Give one defense several targets, or split the configuration."))
+		return
+	}
+	defer b.report.Within("")
+	if collection.LengthInt() == 0 {
+		b.report.Add(diag.Warning(codes.EmptyForEach, forEach.Expr.Range(), "Defense has no instances",
+			"for_each is empty, so %s is not planned and its checks do not run. Fill it, or remove the block.", suggest.Quote(name)))
+	}
+	for it := collection.ElementIterator(); it.Next() && !b.evaluator.Exhausted(); {
+		key, value := it.Element()
+		if kind := collection.Type(); !kind.IsMapType() && !kind.IsObjectType() {
+			key = value
+		}
+		text, err := eval.Text(key)
+		if err != nil {
+			b.report.Add(diag.Error(codes.InvalidValue, forEach.Expr.Range(), "Invalid for_each",
+				"Each instance needs a name, and %s is none. Use a map, as in { for s in list : s.name => s }.", eval.Describe(key)))
+			return
+		}
+		if instance := fmt.Sprintf("%s[%s]", name, strconv.Quote(text)); b.define("defense", instance, forEach.Expr.Range()) {
+			b.report.Within("defense " + instance)
+			b.add(instance, scope.With("each", eval.Namespace{"key": cty.StringVal(text), "value": value}))
+		}
+	}
+}
+
+func (b *defenseBlock) add(name string, scope *eval.Scope) {
+	d := &Defense{Name: name, Network: b.network(scope), Range: b.at, config: b.config, scope: scope, checks: b.checks}
+	d.Problem.Attacker = b.readAttacker(scope)
+	b.readAim(d, scope)
+	b.readEnds(d, scope)
+	b.config.Defenses = append(b.config.Defenses, d)
+}
+
+// network returns nil once the reason has been reported.
+func (b *defenseBlock) network(scope *eval.Scope) *Network {
+	attribute := b.attributes["network"]
+	if attribute == nil {
+		return nil
+	}
+	expr := attribute.Expr
+	if _, native := expr.(hclsyntax.Expression); !native {
+		unquoted, diags := syntax.Unquoted(expr)
+		if expr = unquoted; !b.report.Add(diags...) {
+			return nil
+		}
+	}
+	handle, ok := b.evaluator.Eval(expr, scope, &b.report)
+	if !ok {
+		return nil
+	}
+	if !handle.IsNull() && handle.Type().IsObjectType() && handle.Type().HasAttribute("name") {
+		if name, _ := eval.Text(handle.GetAttr("name")); b.networks[name] != nil {
+			return b.networks[name]
+		}
+	}
+	b.report.Add(diag.Error(codes.InvalidValue, expr.Range(), "Invalid network",
+		"This is %s. Refer to a network block, as in network = network.campus, with no quotes.", eval.Describe(handle)))
+	return nil
+}
+
+func (b *defenseBlock) readAttacker(scope *eval.Scope) solver.Attacker {
+	attacker := solver.Attacker{Strategy: solver.Greedy, Moves: solver.AnyMove}
+	if strategy := b.choice(b.attacker["strategy"], scope, codes.InvalidAttacker, string(solver.Greedy), string(solver.Informed)); strategy != "" {
+		attacker.Strategy = solver.Strategy(strategy)
+	}
+	if moves := b.choice(b.attacker["moves"], scope, codes.InvalidAttacker, string(solver.AnyMove), string(solver.AvoidDeadEnds), string(solver.TowardTarget)); moves != "" {
+		attacker.Moves = solver.Moves(moves)
+	}
+	attacker.Margin, _ = b.amount(b.attacker["margin"], scope)
+	if attacker.Strategy == solver.Informed && attacker.Margin > 0 {
+		b.report.Add(diag.Error(codes.InvalidAttacker, b.attacker["margin"].Range, "Margin for an informed attacker",
+			`An informed attacker takes the widest path, and has no margin. Remove margin, or set strategy = "greedy".`))
+	}
+	return attacker
+}
+
+func (b *defenseBlock) readAim(d *Defense, scope *eval.Scope) {
+	var aims []*hcl.Attribute
+	for _, attribute := range []*hcl.Attribute{b.attributes["budget"], b.attributes["goal"]} {
+		value, ok := b.value(attribute, scope)
+		if attribute == nil || value.IsNull() {
+			continue
+		}
+		if aims = append(aims, attribute); !ok {
+			continue
+		}
+		amount, _ := b.amountOf(attribute, value)
+		if d.AimRange = attribute.Range; attribute.Name == "goal" {
+			d.Problem.Goal = &amount
+		} else {
+			d.Problem.Budget = amount
+		}
+	}
+	const meaning = "A budget asks for the lowest capacity that it buys, and a goal for the cheapest plan that reaches that capacity."
+	if len(aims) > 1 {
+		b.report.Add(diag.Error(codes.BudgetOrGoal, aims[1].Range, "Both budget and goal", "Remove one. %s", meaning))
+	} else if len(aims) == 0 && !b.spoiled {
+		b.report.Add(diag.Error(codes.BudgetOrGoal, b.at, "No budget or goal", "Set one. %s", meaning))
+	}
+}
+
+func (b *defenseBlock) readEnds(d *Defense, scope *eval.Scope) {
+	network := d.Network
+	if network == nil {
+		network = emptyNetwork()
+	}
+	d.Problem.Network = network.Graph
+	source := ""
+	if value, ok := b.needed(b.attributes["source"], scope); ok {
+		if text, err := eval.Text(value); b.accept(b.attributes["source"], err) {
+			source = textfile.Name(text)
+			d.Problem.Source, _ = b.findNode(network, source, b.attributes["source"].Expr.Range(), "")
+		}
+	}
+	targets, places, ok := b.names(b.attributes["targets"], scope)
+	if ok && len(targets) == 0 {
+		b.report.Add(diag.Error(codes.InvalidValue, b.attributes["targets"].Expr.Range(), "No targets", "Name at least one node to defend."))
+	}
+	listed := map[int32]bool{}
+	for i := 0; ok && i < len(targets); i++ {
+		if targets[i] == source && source != "" {
+			b.report.Add(diag.Error(codes.SourceIsTarget, places[i], "Source among the targets",
+				"The attacker starts at %s, so no plan can keep it from there. Remove it from targets, or choose another source.", suggest.Quote(source)))
+		} else if id, found := b.findNode(network, targets[i], places[i], ""); found && !listed[id] {
+			listed[id], d.Problem.Targets = true, append(d.Problem.Targets, id)
+		}
+	}
+}

@@ -1,0 +1,113 @@
+package eval
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/suggest"
+)
+
+// Failed is the value of whatever has had its error reported. An expression that
+// refers to it fails with no further diagnostic.
+var Failed = cty.DynamicVal
+
+// Namespace holds what follows one root name, such as var or each.
+type Namespace map[string]cty.Value
+
+// Scope is the names that an expression may use. The nil Scope has none.
+type Scope struct {
+	root   string
+	values Namespace
+	outer  *Scope
+}
+
+// With returns the scope with one more root name.
+func (s *Scope) With(root string, values Namespace) *Scope { return &Scope{root, values, s} }
+
+func (s *Scope) find(root string) (Namespace, bool) {
+	for ; s != nil; s = s.outer {
+		if s.root == root {
+			return s.values, true
+		}
+	}
+	return nil, false
+}
+
+// Bind looks references up. It gathers only what they name, so that its cost does
+// not grow with the configuration.
+func Bind(references []hcl.Traversal, scope *Scope, report *diag.List) (*hcl.EvalContext, bool) {
+	used, ok := map[string]Namespace{}, true
+	for _, reference := range references {
+		root := reference.RootName()
+		all, found := scope.find(root)
+		if !found {
+			ok = report.Add(unknownRoot(reference, scope))
+			continue
+		}
+		if used[root] == nil {
+			used[root] = Namespace{}
+		}
+		name, named := Member(reference)
+		switch value, found := all[name]; {
+		case !named:
+			maps.Copy(used[root], all)
+		case found:
+			used[root][name] = value
+		default:
+			ok = report.Add(diag.Error(codes.UnknownReference, reference[:2].SourceRange(), "Unknown reference",
+				"There is no %s.%s.%s", root, name, suggest.OneOf(name, slices.Sorted(maps.Keys(all)))))
+		}
+	}
+	names := &hcl.EvalContext{Variables: make(map[string]cty.Value, len(used))}
+	for root, members := range used {
+		for _, value := range members {
+			ok = ok && value.IsKnown()
+		}
+		names.Variables[root] = cty.ObjectVal(members)
+	}
+	return names, ok
+}
+
+// Member returns the name after a reference's root: b in a.b and in a["b"].
+func Member(reference hcl.Traversal) (string, bool) {
+	if len(reference) < 2 {
+		return "", false
+	}
+	switch step := reference[1].(type) {
+	case hcl.TraverseAttr:
+		return step.Name, true
+	case hcl.TraverseIndex:
+		if step.Key.Type() == cty.String && !step.Key.IsNull() {
+			return step.Key.AsString(), true
+		}
+	}
+	return "", false
+}
+
+var rootHints = map[string]string{
+	"each":    "It exists only in a defense that has for_each.",
+	"row":     "It exists only in an import's arc attributes, where and two_way.",
+	"self":    "It exists only in a check.",
+	"network": "It exists only in a defense.",
+	"path":    "A path is already relative to the file that it is written in, so leave it out.",
+	"local":   "Locals cannot be used here.",
+	"var":     "Variables cannot be used here.",
+}
+
+func unknownRoot(reference hcl.Traversal, scope *Scope) *hcl.Diagnostic {
+	root := reference.RootName()
+	hint, known := rootHints[root]
+	if !known {
+		var roots []string
+		for s := scope; s != nil; s = s.outer {
+			roots = append(roots, s.root)
+		}
+		hint = "If it is meant as text, put it in quotes." + suggest.DidYouMean(root, roots)
+	}
+	return diag.Error(codes.UnknownReference, reference[:1].SourceRange(), "Unknown reference", "Nothing here is called %s. %s", suggest.Quote(root), hint)
+}

@@ -1,0 +1,88 @@
+package netfile
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/dmcpi/dmcpi/internal/codes"
+	"github.com/dmcpi/dmcpi/internal/textfile"
+)
+
+// keySet is the attributes of one kind of element.
+type keySet struct {
+	names, defaults []string
+	columnOf        map[string]int
+}
+
+func (k *keySet) add(id, name, fallback string) {
+	// NetworkX writes a key for each type that one attribute takes.
+	column := slices.Index(k.names, name)
+	if column < 0 {
+		column = len(k.names)
+		k.names, k.defaults = append(k.names, name), append(k.defaults, "")
+	}
+	k.columnOf[id], k.defaults[column] = column, cmp.Or(fallback, k.defaults[column])
+}
+
+// find returns the column of the first of the names that there is.
+func (k *keySet) find(names ...string) int {
+	for _, name := range names {
+		if i := slices.IndexFunc(k.names, func(have string) bool { return Fold(have) == Fold(name) }); i >= 0 {
+			return i
+		}
+	}
+	return NoColumn
+}
+
+// readKeys reads up to the graph, and returns its start tag.
+func (g *graphmlReader) readKeys() (element, error) {
+	const maxKeys = 1000 // every edge has a cell for each
+	for {
+		e, found, err := g.child(nil)
+		switch {
+		case err != nil:
+			return e, err
+		case !found:
+			return e, malformed(g.position(), "", "The file has no <graph> element. Export it again.")
+		case len(g.declared) > maxKeys:
+			return e, &Error{Code: codes.LimitExceeded, At: e.at, Detail: "The file has more than the limit of 1,000 keys. Export only the attributes that you need."}
+		case e.Name.Local == "graph":
+			return e, nil
+		case e.Name.Local == "key":
+			err = g.readKey(e)
+		default:
+			err = g.skip(e)
+		}
+		if err != nil {
+			return e, err
+		}
+	}
+}
+
+func (g *graphmlReader) readKey(key element) error {
+	fallback := ""
+	_, err := g.children(func(e element) error {
+		text, err := g.children(g.skip)
+		if e.Name.Local == "default" {
+			fallback = textfile.Trim(text)
+		}
+		return err
+	})
+	id, scope := key.attr("id"), cmp.Or(key.attr("for"), "all")
+	g.declared[id] = key.attr("yfiles.type") != ""
+	name := cmp.Or(textfile.Trim(key.attr("attr.name")), id)
+	if name == "" || key.attr("yfiles.type") != "" {
+		return err
+	}
+	if scope == "edge" || scope == "all" {
+		g.edgeKeys.add(id, name, fallback)
+	}
+	if scope == "node" || scope == "all" {
+		g.nodeKeys.add(id, name, fallback)
+	}
+	return err
+}
+
+func (k *keySet) newRow(at Position) Row {
+	return Row{Start: at, Cells: slices.Clone(k.defaults), places: slices.Repeat([]Position{at}, len(k.names))}
+}
