@@ -29,6 +29,7 @@ func TestRunawayExpressions(t *testing.T) {
 		"operators":           {"1" + repeat("+1", 500000), "", limit},
 		"operators in nests":  {repeat("(", 100) + "1" + repeat(repeat("+1", 9000)+")", 100), "", limit},
 		"operators in lines":  {"{for x in [] : 1" + repeat("\n+1", 20000) + " => 1}", "", limit},
+		"dense list":          {"[" + repeat("1,", 5<<20) + "]", "", limit},
 		"negations":           {repeat("!", 100000) + "true", "", limit},
 		"directives":          {`"` + repeat("%{if true}", 1000) + repeat("%{endif}", 1000) + `"`, "", limit},
 		"huge literal":        {`"a${1e10000000}"`, "", number},

@@ -62,6 +62,7 @@ func TestGraphMLFaults(t *testing.T) {
 	expectFaults(t, GraphML, Options{}, map[string]string{
 		"from,to\n":                                                          "malformed_data 2: This is not GraphML",
 		"<graphml><graph>\n<node id='a'/>":                                   "malformed_data 2: The file is not well-formed",
+		"<?xml version='1.1'?><graphml/>":                                    "malformed_data 1: The file cannot be read as XML",
 		inGraph("<hyperedge/>"):                                              "unsupported_data 2: The file has a hyperedge",
 		inGraph("<node id='a'><locator/></node>"):                            "unsupported_data 2: The file has a locator",
 		inGraph("</graph><graph>"):                                           "unsupported_data 2: The file holds more than one graph",

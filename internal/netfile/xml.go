@@ -4,6 +4,7 @@ import (
 	"encoding/xml"
 	"errors"
 	"io"
+	"strings"
 
 	"github.com/dmcpi/dmcpi/internal/codes"
 )
@@ -51,6 +52,10 @@ func (x *xmlReader) child(text *[]byte) (element, bool, error) {
 		token, err := x.decoder.Token()
 		if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
 			return element{}, false, malformed(x.position(), "", "The file is not well-formed XML: %s. Export it again.", syntax.Msg)
+		}
+		// The decoder's other complaints, such as of XML 1.1, have no type.
+		if err != nil && strings.HasPrefix(err.Error(), "xml: ") {
+			return element{}, false, malformed(at, "", "The file cannot be read as XML: %s. Export it again.", strings.TrimPrefix(err.Error(), "xml: "))
 		}
 		if errors.Is(err, io.EOF) {
 			return element{}, false, nil

@@ -1,6 +1,9 @@
 package syntax
 
 import (
+	"unicode"
+	"unicode/utf8"
+
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 
@@ -17,6 +20,24 @@ const (
 
 func tooDeep(at hcl.Range) *hcl.Diagnostic {
 	return diag.Limit(at, "This is nested past the limit of %d levels. Flatten it.", MaxDepth)
+}
+
+// checkDensity bounds the tokens before the lexer makes them, since each takes a hundred bytes.
+func checkDensity(text []byte, filename string) *hcl.Diagnostic {
+	const mostTokens = 8_000_000
+	tokens, inWord := 0, false
+	for _, c := range text {
+		isWord := c == '_' || c >= utf8.RuneSelf || unicode.IsLetter(rune(c)) || unicode.IsDigit(rune(c))
+		if c != ' ' && (!isWord || !inWord) {
+			tokens++
+		}
+		inWord = isWord
+	}
+	if tokens <= mostTokens {
+		return nil
+	}
+	return diag.Limit(hcl.Range{Filename: filename, Start: hcl.InitialPos, End: hcl.InitialPos},
+		"This file has more than the limit of 8,000,000 words and signs. Put bulk data in a CSV file, and read it with an import block.")
 }
 
 // bracket is one open level of nesting.

@@ -19,6 +19,9 @@ func IsJSON(filename string) bool { return strings.HasSuffix(strings.ToLower(fil
 
 // ParseFile parses decoded text. The body is nil if there is an error.
 func ParseFile(text []byte, filename string) (hcl.Body, hcl.Diagnostics) {
+	if fault := checkDensity(text, filename); fault != nil {
+		return nil, hcl.Diagnostics{fault}
+	}
 	var file *hcl.File
 	var diags hcl.Diagnostics
 	if IsJSON(filename) {
