@@ -70,11 +70,14 @@ func (b *bench) run(chosen []string) (err error) {
 }
 
 // race times several pieces of work in turn, so that a busy machine slows them alike.
-func (b *bench) race(work ...func()) []time.Duration {
+func (b *bench) race(work ...func()) []time.Duration { return b.raceAfter(runtime.GC, work...) }
+
+// raceAfter calls prepare, untimed, before each piece of work.
+func (b *bench) raceAfter(prepare func(), work ...func()) []time.Duration {
 	times := make([][]time.Duration, len(work))
 	for range max(1, b.runs) {
 		for i, one := range work {
-			runtime.GC()
+			prepare()
 			started := time.Now()
 			one()
 			times[i] = append(times[i], time.Since(started))

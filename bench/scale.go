@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"runtime/debug"
 
 	"github.com/dmcpi/dmcpi/solver"
 )
@@ -24,7 +25,8 @@ func (b *bench) tenfold(name string, large, small solver.Problem) {
 		paths = append(paths, path)
 		work = append(work, func() { b.plan(path, want) }, func() { expect("the capacity of "+name, solve(p, solver.Fast).Capacity, want.capacity) })
 	}
-	times := b.race(work...)
+	// Otherwise the small solve would reuse pages that the large one must get from the system.
+	times := b.raceAfter(debug.FreeOSMemory, work...)
 	b.ratio(name+": `dmcpi plan`", times[0], times[2], 15)
 	if most, least := b.megabytes(paths[0]), b.megabytes(paths[1]); least > 0 {
 		b.row(name+": memory", fmt.Sprintf("%.0f MB / %.0f MB", most, least), most/least, 12, "×")

@@ -1,6 +1,9 @@
 package solver
 
-import "context"
+import (
+	"context"
+	"slices"
+)
 
 // fast solves the paper's game for several aims at once, in O(m log m) time for one.
 //
@@ -40,6 +43,7 @@ func fast(ctx context.Context, b *board, aims []aim) ([]claim, error) {
 				best[i] = t
 			}
 		}
+		queue = slices.Grow(queue, len(arcsOut.steer)) // at once, for a hub
 		for k, steer := range arcsOut.steer {
 			r, cost := arcsOut.rungs[k].link, next.key+steer
 			if !AtMost(cost, limit) {

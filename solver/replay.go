@@ -125,7 +125,7 @@ func (r *replayer) mayTake(capacity, widest float64) bool {
 func (r *replayer) playCooperative(ctx context.Context) (Result, error) {
 	capacity, narrowest := infinity, r.source
 	via := filled(r.nodes, none)
-	queue := []int32{r.source}
+	queue := append(make([]int32, 0, r.nodes), r.source)
 	for i := 0; i < len(queue); i++ {
 		if err := cancelled(ctx, i); err != nil {
 			return Result{}, err

@@ -54,7 +54,7 @@ func (r *replayer) shortestArrival(walk []int32, left []bool, atLeast float64) [
 	for _, arc := range walk {
 		via[r.arcs[arc].To] = arc
 	}
-	queue := []int32{r.endOf(walk)}
+	queue := append(make([]int32, 0, r.nodes), r.endOf(walk))
 	for i := 0; i < len(queue); i++ {
 		widest := r.widest(queue[i])
 		for _, l := range r.out.at(queue[i]) {
