@@ -165,6 +165,15 @@ func TestVerifyWarnsOfWhatItDidNotCheck(t *testing.T) {
 	}
 }
 
+func TestVerifyKnowsADefenseWhoseNameIsShownQuoted(t *testing.T) {
+	request := fromRows("s,t,5,", "budget = 1")
+	request.Files["main.dmcpi.hcl"] = bytes.Replace(request.Files["main.dmcpi.hcl"], []byte(`defense "d"`), []byte(`defense "a\tb"`), 1)
+	request.Saved = engine.Plan(t.Context(), request)
+	if report := engine.Verify(t.Context(), request); onlyDefense(t, report).Name != "a\tb" || len(report.Diagnostics) > 0 {
+		t.Errorf("got %+v", report.Diagnostics)
+	}
+}
+
 func TestVerifyNeverPassesByBeingEmpty(t *testing.T) {
 	request := fromRows("s,t,5,", "budget = 1")
 	for want, saved := range map[string]*plugin.Report{

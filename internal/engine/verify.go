@@ -36,7 +36,7 @@ func Verify(ctx context.Context, request plugin.Request) *plugin.Report {
 			"The saved plan has defense %s, and the configuration does not. Restore it, or save a new plan.", suggest.Bare(saved[i].Name))}}
 	})
 	for _, d := range saved {
-		delete(unverified, suggest.Bare(d.Name))
+		delete(unverified, d.Name)
 	}
 	for _, d := range r.config.Defenses {
 		if unverified[d.Name] != nil && r.Selects(d.Name) && len(saved) > 0 {
