@@ -20,7 +20,7 @@ func fast(ctx context.Context, b *board, aims []aim) ([]claim, error) {
 	}
 	spent, via := filled(b.nodes, infinity), make([]int32, b.nodes)
 	spent[b.source] = 0
-	queue := newNodeHeap(0, b.source)
+	queue := newNodeHeap(b.source)
 	var arcsOut ladder
 	// Steering along the widest arc is free, and such nodes need not go through the heap.
 	var free []heapEntry

@@ -20,11 +20,8 @@ type heapEntry struct {
 	node int32
 }
 
-func newNodeHeap(key float64, node int32) nodeHeap {
-	var h nodeHeap
-	h.push(key, node)
-	return h
-}
+// newNodeHeap holds one node, with the least key.
+func newNodeHeap(start int32) nodeHeap { return nodeHeap{{node: start}} }
 
 func (h *nodeHeap) push(key float64, node int32) {
 	*h = append(*h, heapSlot{})
@@ -64,3 +61,8 @@ func (h *nodeHeap) pop() heapEntry {
 
 // isLess gives 1 or 0.
 func isLess(a, b uint64) int { return int((a - b) >> 63) }
+
+// widestFirst reverses the order of widths exactly, which subtracting them would not.
+func widestFirst(width float64) float64 {
+	return math.Float64frombits(math.Float64bits(math.MaxFloat64) - math.Float64bits(math.Abs(width)))
+}

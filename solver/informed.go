@@ -28,13 +28,30 @@ func newInformedGame(b *board) *informedGame {
 	return &informedGame{board: b, in: b.adjacency(backward), prices: make([]float64, len(b.arcs)), cuts: map[float64]cut{}}
 }
 
-// lowerBound is what the attacker gets when every arc is at its floor.
+// lowerBound is what the attacker gets when every arc is at its floor. It does not
+// call the replay's search, since the replay must be able to catch its mistakes.
 func (g *informedGame) lowerBound(ctx context.Context) (float64, error) {
-	floors := make([]float64, len(g.arcs))
-	for i := range g.arcs {
-		floors[i] = g.arcs[i].MinCapacity
+	widest := filled(g.nodes, -1.0)
+	widest[g.source] = infinity
+	for step, queue := 0, newNodeHeap(g.source); len(queue) > 0; step++ {
+		if err := cancelled(ctx, step); err != nil {
+			return 0, err
+		}
+		next := queue.pop()
+		if next.key > widestFirst(widest[next.node]) {
+			continue
+		}
+		if g.isTarget[next.node] {
+			return widest[next.node], nil
+		}
+		for _, l := range g.out.at(next.node) {
+			if width := min(widest[next.node], g.arcs[l.arc].MinCapacity); width > widest[l.node] {
+				widest[l.node] = width
+				queue.push(widestFirst(width), l.node)
+			}
+		}
 	}
-	return (&replayer{board: g.board, after: floors}).widestPath(ctx)
+	return 0, nil
 }
 
 func (g *informedGame) price(ctx context.Context, level, limit float64) (quote, error) {

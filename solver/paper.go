@@ -61,7 +61,7 @@ func (p *paper) algorithm2(ctx context.Context, v int32) (path []int32, spent []
 	}
 	spent, via := filled(p.nodes, infinity), make([]int32, p.nodes)
 	spent[p.source] = 0
-	for queue := newNodeHeap(0, p.source); len(queue) > 0; {
+	for queue := newNodeHeap(p.source); len(queue) > 0; {
 		next := queue.pop()
 		if next.key > spent[next.node] {
 			continue

@@ -1,9 +1,6 @@
 package solver
 
-import (
-	"context"
-	"math"
-)
+import "context"
 
 func (r *replayer) playInformed(ctx context.Context) (Result, error) {
 	capacity, err := r.widestPath(ctx)
@@ -19,7 +16,7 @@ func (r *replayer) playInformed(ctx context.Context) (Result, error) {
 func (r *replayer) widestPath(ctx context.Context) (float64, error) {
 	widest, visited := filled(r.nodes, -1.0), make([]bool, r.nodes)
 	widest[r.source] = infinity
-	for step, queue := 0, newNodeHeap(0, r.source); len(queue) > 0; step++ {
+	for step, queue := 0, newNodeHeap(r.source); len(queue) > 0; step++ {
 		if err := cancelled(ctx, step); err != nil {
 			return 0, err
 		}
@@ -39,9 +36,4 @@ func (r *replayer) widestPath(ctx context.Context) (float64, error) {
 		}
 	}
 	return 0, nil
-}
-
-// widestFirst reverses the order of widths exactly, which subtracting them would not.
-func widestFirst(width float64) float64 {
-	return math.Float64frombits(math.Float64bits(math.MaxFloat64) - math.Float64bits(math.Abs(width)))
 }
