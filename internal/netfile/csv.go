@@ -23,7 +23,7 @@ func openCSV(source io.Reader, opts Options) (*File, error) {
 	}
 	t.width, t.written = usedWidth(t.row.Cells), len(t.row.Cells)
 	t.kind = slices.IndexFunc(t.row.Cells[:t.width], func(name string) bool { return Fold(name) == "type" })
-	file := &File{Columns: slices.Clone(t.row.Cells[:t.width]), From: NoColumn, To: NoColumn, Header: t.row.Start, read: t.readRows}
+	file := &File{Columns: slices.Clone(t.row.Cells[:t.width]), From: NoColumn, To: NoColumn, read: t.readRows}
 	// Where the comma is the decimal separator, spreadsheets write other delimiters.
 	file.Numbers = Numbers{declared: opts.DecimalSeparator, assumePoint: t.delimiter == ','}
 	t.learnNumbers(file, opts.NumberColumns)

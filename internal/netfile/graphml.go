@@ -51,7 +51,7 @@ func openGraphML(source io.Reader, opts Options) (*File, error) {
 		}
 	}
 	return &File{
-		Columns: g.edgeKeys.names, From: 0, To: 1, Header: root.at,
+		Columns: g.edgeKeys.names, From: 0, To: 1,
 		Numbers: Numbers{declared: opts.DecimalSeparator, assumePoint: true},
 		read:    func(h Handler) error { g.handler = h; return g.readDocument(graph) },
 	}, nil

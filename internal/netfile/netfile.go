@@ -56,9 +56,7 @@ type File struct {
 	Columns []string
 	// From and To are the columns of the format's own ends, or NoColumn.
 	From, To int
-	// Header is where the columns are named.
-	Header  Position
-	Numbers Numbers
+	Numbers  Numbers
 
 	read func(Handler) error
 }

@@ -31,7 +31,7 @@ type tntpReader struct {
 func openTNTP(source io.Reader, opts Options) (*File, error) {
 	t := &tntpReader{lineReader: newLineReader(source), links: -1}
 	t.file = &File{
-		Columns: tntpColumns, From: 0, To: 1, Header: t.next, read: t.readRows,
+		Columns: tntpColumns, From: 0, To: 1, read: t.readRows,
 		Numbers: Numbers{declared: opts.DecimalSeparator, assumePoint: true},
 	}
 	for {
@@ -88,7 +88,7 @@ func (t *tntpReader) readColumnNames(comment string) {
 	if len(names) < tntpFixedColumns || !strings.HasPrefix(Fold(names[2]), "cap") {
 		return
 	}
-	t.file.Columns, t.file.Header = slices.Concat(tntpColumns[:tntpFixedColumns], names[tntpFixedColumns:]), t.next
+	t.file.Columns = slices.Concat(tntpColumns[:tntpFixedColumns], names[tntpFixedColumns:])
 }
 
 // split cuts on tabs where a row has them, since only tabs can hold an empty cell.

@@ -58,7 +58,7 @@ func checkObject(object cty.Value, what string, at path.Path, allowed, needed []
 			diags.AddAttributeError(at, "Unknown key", fmt.Sprintf("%s has the key %s.%s", what, suggest.Quote(key), suggest.OneOf(key, allowed)))
 		} else if value.IsKnown() && !value.IsNull() && !value.Type().IsPrimitiveType() {
 			diags.AddAttributeError(at, "Invalid value", fmt.Sprintf("%s.%s must be a single value, not a collection.", what, key))
-		} else if _, err := convert.Convert(value, cty.Number); err != nil && slices.Contains(numberKeys, key) {
+		} else if slices.Contains(numberKeys, key) && !isNumber(value) {
 			diags.AddAttributeError(at, "Invalid value", fmt.Sprintf("%s.%s must be a number.", what, key))
 		}
 	}
@@ -67,4 +67,9 @@ func checkObject(object cty.Value, what string, at path.Path, allowed, needed []
 			diags.AddAttributeError(at, "Missing key", fmt.Sprintf("%s has no %s. Give it one.", what, key))
 		}
 	}
+}
+
+func isNumber(value cty.Value) bool {
+	_, err := convert.Convert(value, cty.Number)
+	return err == nil
 }

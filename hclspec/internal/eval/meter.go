@@ -6,7 +6,6 @@ import (
 	"github.com/hashicorp/hcl/v2"
 	"github.com/zclconf/go-cty/cty"
 
-	"github.com/dmcpi/dmcpi/hclspec/internal/diag"
 	"github.com/dmcpi/dmcpi/hclspec/internal/syntax"
 	"github.com/dmcpi/dmcpi/internal/codes"
 )
@@ -41,7 +40,7 @@ func (m *Meter) Exhausted() bool { return m.fault != nil }
 // Explain says why the meter is exhausted, always at the first place that it was given.
 func (m *Meter) Explain(at hcl.Range) *hcl.Diagnostic {
 	if m.explained == nil {
-		m.explained = diag.Error(m.fault.Code, at, m.fault.Summary, "%s", m.fault.Detail)
+		m.explained = At(m.fault, at)
 	}
 	return m.explained
 }

@@ -13,16 +13,16 @@ import (
 // warnOfNearMisses catches a column such as min_capcity, whose values would be
 // passed over for a default, and a slip in a name that try() would hide.
 func (b *columnBinder) warnOfNearMisses(f *fields) {
+	candidates := []*field{&f.twoWay}
+	for i := range f.numbers {
+		candidates = append(candidates, &f.numbers[i])
+	}
 	var unread []string
 	for i, column := range b.file.Columns {
 		if b.used[i] || column == "" {
 			continue
 		}
 		unread = append(unread, column)
-		candidates := []*field{&f.twoWay}
-		for j := range f.numbers {
-			candidates = append(candidates, &f.numbers[j])
-		}
 		if j := slices.IndexFunc(candidates, func(c *field) bool { return !c.isGiven() && resembles(b.folded[i], c.name) }); j >= 0 {
 			b.Report.Add(diag.Warning(codes.UnusedColumn, b.FileRange, "Column not used",
 				"%s has a column %s, which looks like %s but is not read, so every arc gets the default. "+

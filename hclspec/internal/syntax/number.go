@@ -30,7 +30,7 @@ func InRange(x float64) bool { return math.Abs(x) >= 1e-100 && math.Abs(x) <= 1e
 func CheckNumber(text string) error {
 	const mostDigits = 400
 	// strconv would also take inf, hexadecimal and underscores.
-	if strings.Trim(text, "0123456789.eE+-") != "" || strings.Contains(text, "_") || strings.ContainsAny(text, "xX") {
+	if strings.Trim(text, "0123456789.eE+-") != "" {
 		return ErrNotANumber
 	}
 	x, err := strconv.ParseFloat(text, 64)
